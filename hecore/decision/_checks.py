@@ -1,0 +1,116 @@
+"""Checks on the tables and numbers that an analysis is given."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from hecore._errors import ModelError, quoted, unknown_name
+
+Array = NDArray[np.float64]
+Frame = pd.DataFrame | Mapping[Any, Any]
+
+# Values that agree to this relative precision differ only by rounding, and count as equal.
+NOISE = 1e-12
+
+
+def finite(name: str, value: Any, least: float = -math.inf) -> float:
+    """One finite number, no smaller than `least`."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise ModelError(f"{name} must be one finite number, not {value!r}.")
+    if float(value) < least:
+        raise ModelError(f"{name} must be at least {least:g}, not {value}.")
+    return float(value)
+
+
+def vector(name: str, values: ArrayLike, least: float = -math.inf) -> Array:
+    """One or more finite numbers, as a flat array."""
+    try:
+        array = np.atleast_1d(np.array(values, dtype=float))
+    except (TypeError, ValueError):
+        raise ModelError(f"{name} must be numbers, not {values!r}.") from None
+    if array.ndim != 1 or not array.size:
+        raise ModelError(f"{name} must be one number or a flat list of at least one.")
+    if not np.isfinite(array).all():
+        raise ModelError(f"{name} must be finite, not {array[~np.isfinite(array)][0]}.")
+    if array.min() < least:
+        raise ModelError(f"{name} must be at least {least:g}, not {array.min():g}.")
+    return array
+
+
+def as_frame(name: str, values: Any) -> pd.DataFrame:
+    """A DataFrame, from one or from a mapping of names to numbers or columns."""
+    if isinstance(values, Mapping):
+        single = all(np.ndim(column) == 0 for column in values.values())
+        try:
+            values = pd.DataFrame(dict(values), index=pd.RangeIndex(1) if single else None)
+        except ValueError:
+            sizes = ", ".join(f'"{key}" has {np.size(item):,}' for key, item in values.items())
+            raise ModelError(f"The columns of {name} must be equally long: {sizes}.") from None
+    if not isinstance(values, pd.DataFrame):
+        raise ModelError(
+            f"{name} must be a DataFrame with one row a draw, or a mapping of names to values, "
+            f"not a {type(values).__name__}."
+        )
+    if not values.columns.is_unique:
+        twice = values.columns[values.columns.duplicated()][0]
+        raise ModelError(f'{name} has two columns called "{twice}". Give each its own name.')
+    return values
+
+
+def match_draws(name: str, frame: pd.DataFrame, draws: pd.Index) -> pd.DataFrame:
+    """Put a frame's rows in the order of `draws`, by their labels."""
+    if len(frame) != len(draws):
+        raise ModelError(
+            f"There are {len(draws):,} rows of cost and {len(frame):,} of {name}. "
+            "Each needs one row for every draw of the same run."
+        )
+    if frame.index.equals(draws):
+        return frame
+    if not (draws.is_unique and frame.index.is_unique):
+        raise ModelError(
+            f"The draws of cost and {name} cannot be matched, because their labels differ and "
+            "some repeat. Give every draw its own label."
+        )
+    rows = frame.index.get_indexer(draws)
+    if rows.min() < 0:
+        raise ModelError(
+            f"Draw {draws[int(rows.argmin())]} is in cost but not in {name}. Draws are matched by "
+            "label; if the rows are already in step, use reset_index(drop=True) on each table."
+        )
+    return frame.take(rows)
+
+
+def strategy_rows(name: str, frame: pd.DataFrame, strategies: pd.Index, draws: pd.Index) -> Array:
+    """A checked, read-only copy of a frame, as strategies by draws."""
+    if not frame.columns.equals(strategies):
+        for label in frame.columns:
+            if label not in strategies:
+                raise ModelError(f"In {name}: {unknown_name('strategy', label, strategies)}")
+        if absent := [label for label in strategies if label not in frame.columns]:
+            raise ModelError(f"There is a cost but no {name} for {quoted(absent)}. Add it.")
+        frame = frame[strategies]
+    frame = match_draws(name, frame, draws)
+    raw = frame.to_numpy()
+    if raw.dtype.kind not in "iufb":
+        raw = raw.astype(object)
+        real = np.frompyfunc(lambda value: isinstance(value, numbers.Real), 1, 1)(raw).astype(bool)
+        values = np.array(np.where(real, raw, np.nan).T, dtype=float, order="C")
+    else:
+        values = np.array(raw.T, dtype=float, order="C")
+    if not np.isfinite(values).all():
+        draw, strategy = np.argwhere(~np.isfinite(values.T))[0]
+        found = raw[draw, strategy]
+        shown = f'the text "{found}"' if isinstance(found, str) else found
+        raise ModelError(
+            f'Strategy "{strategies[strategy]}", draw {draws[draw]}: the {name} is {shown}, not a '
+            "finite number. Correct it, or drop that draw from every table."
+        )
+    values.flags.writeable = False
+    return values

@@ -1,0 +1,382 @@
+"""The costs and effects of every strategy in every draw, and what they say about the decision."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from functools import partial
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from hecore._display import Html, html_table, money, number, per, percent, places, table
+from hecore._errors import ModelError, unknown_name
+from hecore.decision._checks import (
+    NOISE,
+    Array,
+    Frame,
+    as_frame,
+    finite,
+    match_draws,
+    strategy_rows,
+    vector,
+)
+from hecore.decision._dominance import incremental_table
+from hecore.decision._regression import Estimate, regression_value
+from hecore.decision._sweep import sweep
+
+
+class Outcomes:
+    """Costs and effects, each with one row a draw and one column a strategy.
+
+    Give DataFrames, or mappings of strategy to a number or a column. Strategies are matched by
+    name and draws by label; both keep the order of `cost`. `parameters` holds the inputs of each
+    draw, and `other` any further outcomes by name. `currency` and `effect_unit` only label tables
+    and charts. A threshold is money per unit of effect, and more effect is better. Where a
+    `comparator` is left out it is the first strategy. The frames handed out are copies.
+
+    >>> outcomes = Outcomes(cost={"Old": 0, "New": 100}, effect={"Old": 1, "New": 2})
+    >>> float(outcomes.icers().loc["New", "icer"])
+    100.0
+    >>> float(outcomes.eib(200).loc[200, "New"])
+    100.0
+    """
+
+    def __init__(
+        self,
+        cost: Frame,
+        effect: Frame,
+        parameters: Frame | None = None,
+        *,
+        other: Mapping[str, Frame] | None = None,
+        currency: str = "",
+        effect_unit: str = "QALYs",
+    ) -> None:
+        cost = as_frame("cost", cost)
+        if not len(cost.columns):
+            raise ModelError("There are no strategies. Give cost and effect a column for each.")
+        if not len(cost):
+            raise ModelError("There are no draws. Give cost and effect at least one row.")
+        if not (isinstance(currency, str) and isinstance(effect_unit, str)):
+            raise ModelError('currency and effect_unit must be text, such as "£" and "QALYs".')
+        self._strategies, self._draws = cost.columns.copy(), cost.index.copy()
+
+        def rows(name: str, values: Frame) -> Array:
+            return strategy_rows(name, as_frame(name, values), self._strategies, self._draws)
+
+        self._cost, self._effect = rows("cost", cost), rows("effect", effect)
+        self._other = {name: rows(name, values) for name, values in (other or {}).items()}
+        self._parameters = None
+        if parameters is not None:
+            frame = as_frame("parameters", parameters)
+            self._parameters = match_draws("parameters", frame, self._draws).copy()
+        self._currency, self._effect_unit = currency, effect_unit
+        self._last_sweep: tuple[bytes, Array, Array] | None = None
+
+    @property
+    def cost(self) -> pd.DataFrame:
+        """Draws by strategies."""
+        return self._frame(self._cost)
+
+    @property
+    def effect(self) -> pd.DataFrame:
+        """Draws by strategies."""
+        return self._frame(self._effect)
+
+    @property
+    def parameters(self) -> pd.DataFrame | None:
+        """Draws by parameters, if they were given."""
+        return None if self._parameters is None else self._parameters.copy()
+
+    @property
+    def other(self) -> Mapping[str, pd.DataFrame]:
+        """Further outcomes by name, each draws by strategies."""
+        return MappingProxyType({name: self._frame(rows) for name, rows in self._other.items()})
+
+    @property
+    def strategies(self) -> tuple[Any, ...]:
+        """The strategies' names, in the order given."""
+        return tuple(self._strategies)
+
+    @property
+    def draws(self) -> int:
+        """The number of draws: 1 for a deterministic run."""
+        return len(self._draws)
+
+    @property
+    def currency(self) -> str:
+        """The sign or code shown before amounts of money."""
+        return self._currency
+
+    @property
+    def effect_unit(self) -> str:
+        """The unit of effect, in the plural."""
+        return self._effect_unit
+
+    def replace(self, **changes: Any) -> Outcomes:
+        """A copy with some of the constructor's arguments changed, such as `currency="£"`."""
+        names = ("cost", "effect", "parameters", "other", "currency", "effect_unit")
+        for name in changes:
+            if name not in names:
+                raise ModelError(unknown_name("argument", name, names))
+        kept = {name: getattr(self, name) for name in names if name not in changes}
+        return Outcomes(**kept, **changes)
+
+    def select(self, strategies: Sequence[Hashable]) -> Outcomes:
+        """Only these strategies, in this order: for a pairwise comparison, name two."""
+        names = [strategies] if isinstance(strategies, str) else strategies
+        columns = [self._position(name) for name in names]
+        return self.replace(
+            cost=self.cost.iloc[:, columns],
+            effect=self.effect.iloc[:, columns],
+            other={name: frame.iloc[:, columns] for name, frame in self.other.items()},
+        )
+
+    def icers(self) -> pd.DataFrame:
+        """Mean cost and effect, increments, ICER and status, with one row a strategy.
+
+        The status is "frontier", "dominated" or "extendedly dominated". Increments are on the next
+        cheapest strategy on the frontier, and are NaN for the cheapest and off the frontier.
+        Strategies that are equal but for rounding share a status and increments.
+        """
+        frame = incremental_table(self._cost.mean(1), self._effect.mean(1), self._strategies)
+        return self._table(frame, "Increments are on the next cheapest strategy on the frontier.")
+
+    def increments(self, comparator: Hashable | None = None) -> Outcomes:
+        """Each strategy minus the comparator, draw by draw. The comparator's columns are zero."""
+        base = self._position(comparator)
+        return self.replace(
+            cost=self._frame(_minus(self._cost, base)),
+            effect=self._frame(_minus(self._effect, base)),
+            other={name: self._frame(_minus(rows, base)) for name, rows in self._other.items()},
+        )
+
+    def compare(
+        self, comparator: Hashable | None = None, *, threshold: float | None = None
+    ) -> pd.DataFrame:
+        """Each other strategy minus the comparator: mean increments, their ratio and a reading.
+
+        The ICER is NaN unless there is a trade-off. A threshold adds `incremental_net_benefit`
+        and `probability_better`, the pairwise acceptability.
+        """
+        base = self._position(comparator)
+        cost, effect = _minus(self._cost.mean(1), base), _minus(self._effect.mean(1), base)
+        frame = pd.DataFrame(
+            {"incremental_cost": cost, "incremental_effect": effect},
+            index=self._strategies.rename("strategy"),
+        )
+        frame["icer"] = cost / np.where(cost * effect > 0, effect, np.nan)
+        if threshold is not None:
+            frame["incremental_net_benefit"] = finite("threshold", threshold, 0) * effect - cost
+            gain = _minus(self._benefit(threshold), base)
+            frame["probability_better"] = (np.sign(gain).mean(1) + 1) / 2
+        frame["reading"] = [_reading(c, e) for c, e in zip(cost, effect, strict=True)]
+        name = self._strategies[base]
+        return self._table(frame.drop(index=[name]), f"Each strategy minus {name}.")
+
+    def net_benefit(self, threshold: float) -> pd.DataFrame:
+        """Net monetary benefit, threshold × effect − cost, as draws by strategies."""
+        return self._frame(self._benefit(threshold))
+
+    def expected_net_benefit(self, thresholds: ArrayLike) -> pd.DataFrame:
+        """Mean net monetary benefit, as thresholds by strategies."""
+        grid = vector("thresholds", thresholds, 0)
+        return self._curves(grid, np.outer(grid, self._effect.mean(1)) - self._cost.mean(1))
+
+    def eib(self, thresholds: ArrayLike, *, comparator: Hashable | None = None) -> pd.DataFrame:
+        """Expected incremental benefit over the comparator, as thresholds by other strategies."""
+        grid, base = vector("thresholds", thresholds, 0), self._position(comparator)
+        gain = np.outer(grid, _minus(self._effect.mean(1), base)) - _minus(self._cost.mean(1), base)
+        return self._curves(grid, gain).drop(columns=[self._strategies[base]])
+
+    def best(self, threshold: float) -> Any:
+        """The strategy with the highest mean net benefit; the first listed, if several tie."""
+        return self._strategies[self._best(np.array([finite("threshold", threshold, 0)]))[0]]
+
+    def break_even(self) -> pd.Series:
+        """The exact threshold above which each strategy on the frontier takes over, rising."""
+        return self.icers()["icer"].dropna().sort_values(kind="stable").rename("break_even")
+
+    def ceac(self, thresholds: ArrayLike) -> pd.DataFrame:
+        """The chance that each strategy is best, as thresholds by strategies. Ties are shared."""
+        grid, chance, _ = self._sweep(thresholds)
+        return self._curves(grid, chance)
+
+    def ceaf(self, thresholds: ArrayLike) -> pd.DataFrame:
+        """By threshold, the `strategy` best on average and its `probability` of being best."""
+        grid, chance, _ = self._sweep(thresholds)
+        best = self._best(grid)
+        return pd.DataFrame(
+            {"strategy": self._strategies[best], "probability": chance[np.arange(len(grid)), best]},
+            index=pd.Index(grid, name="threshold"),
+        )
+
+    def expected_loss(self, thresholds: ArrayLike) -> pd.DataFrame:
+        """The mean net benefit forgone by choosing each strategy, as thresholds by strategies."""
+        grid, _, loss = self._sweep(thresholds)
+        return self._curves(grid, loss)
+
+    def evpi(self, thresholds: ArrayLike) -> pd.Series:
+        """The expected value of perfect information, in money per decision, by threshold."""
+        grid, _, loss = self._sweep(thresholds)
+        return pd.Series(loss.min(axis=1), index=pd.Index(grid, name="threshold"), name="evpi")
+
+    def evppi(self, names: str | Sequence[str], threshold: float, *, seed: int = 0) -> Estimate:
+        """The value of learning these parameters together, by regression: `.value` and `.se`.
+
+        The seed affects only the simulation of the standard error.
+        """
+        names = [names] if isinstance(names, str) else list(names)
+        known = self._known_parameters()
+        for name in names:
+            if name not in known.columns:
+                raise ModelError(unknown_name("parameter", name, known.columns))
+        return regression_value(known[list(dict.fromkeys(names))], self._benefit(threshold), seed)
+
+    def evppi_ranking(
+        self,
+        threshold: float,
+        *,
+        groups: Mapping[str, Sequence[str]] | None = None,
+        seed: int = 0,
+    ) -> pd.DataFrame:
+        """`evppi`, `se` and `share_of_evpi`, largest first, of each varying parameter or group."""
+        if groups is None:
+            known = self._known_parameters().select_dtypes(["number", "bool"])
+            groups = {name: [name] for name in known.columns if known[name].nunique() > 1}
+        if not groups:
+            raise ModelError("No parameter varies between draws, so there is nothing to rank.")
+        found = [self.evppi(names, threshold, seed=seed) for names in groups.values()]
+        frame = pd.DataFrame(
+            {"evppi": [each.value for each in found], "se": [each.se for each in found]},
+            index=pd.Index(list(groups), name="parameter"),
+        )
+        total = self.evpi(threshold).iloc[0]
+        frame["share_of_evpi"] = frame["evppi"] / total if total else 0.0
+        frame = frame.sort_values("evppi", ascending=False, kind="stable")
+        return self._table(frame, "Values overlap, so they need not add up to the EVPI.")
+
+    def standard_errors(
+        self, threshold: float, *, comparator: Hashable | None = None
+    ) -> pd.DataFrame:
+        """Monte Carlo standard errors of the means, for independent draws, by strategy.
+
+        Increments and the ICER (by the delta method) are against the comparator. The error of the
+        EVPI is that of the best strategy's `expected_loss`.
+        """
+        if self.draws < 2:
+            raise ModelError("A standard error needs at least 2 draws, and there is only 1.")
+        base, benefit = self._position(comparator), self._benefit(threshold)
+        cost, effect = _minus(self._cost, base), _minus(self._effect, base)
+        gained = np.where(effect.mean(1) == 0, np.nan, effect.mean(1))[:, None]
+        loss = benefit.max(axis=0) - benefit
+        size = threshold * np.abs(self._effect).max(0) + np.abs(self._cost).max(0)
+        wins = loss <= NOISE * size
+        samples = {
+            "cost": self._cost,
+            "effect": self._effect,
+            "incremental_cost": cost,
+            "incremental_effect": effect,
+            "icer": (cost - cost.mean(1, keepdims=True) / gained * effect) / gained,
+            "incremental_net_benefit": benefit - benefit[base],
+            "probability_best": wins / wins.sum(axis=0),
+            "expected_loss": loss,
+        }
+        frame = pd.DataFrame(
+            {name: rows.std(axis=1, ddof=1) / self.draws**0.5 for name, rows in samples.items()},
+            index=self._strategies.rename("strategy"),
+        )
+        note = f"Standard errors from {self.draws:,} draws; increments on {self._strategies[base]}."
+        return self._table(frame, note)
+
+    def __repr__(self) -> str:
+        return f"Outcomes of {self.draws:,} draw{'s' * (self.draws > 1)}\n{self.icers()}"
+
+    def _repr_html_(self) -> str:
+        look = dict(self.icers().__dict__["_look"])
+        if self.draws > 1:
+            look["caption"] = f"Means of {self.draws:,} draws. {look['caption']}"
+        return html_table(self.icers(), **look)
+
+    def _display_(self) -> Html:
+        return Html(self._repr_html_())
+
+    def _position(self, strategy: Hashable | None) -> int:
+        if strategy is None:
+            return 0
+        if strategy not in self.strategies:
+            raise ModelError(unknown_name("strategy", strategy, self._strategies))
+        return self.strategies.index(strategy)
+
+    def _known_parameters(self) -> pd.DataFrame:
+        if self._parameters is None:
+            raise ModelError(
+                "EVPPI needs the parameters of each draw. Pass them to Outcomes as `parameters`."
+            )
+        return self._parameters
+
+    def _benefit(self, threshold: float) -> Array:
+        return finite("threshold", threshold, 0) * self._effect - self._cost
+
+    def _best(self, grid: Array) -> Any:
+        cost, effect = self._cost.mean(1), self._effect.mean(1)
+        benefit = np.outer(grid, effect) - cost
+        noise = NOISE * (grid * np.abs(effect).max() + np.abs(cost).max())
+        return (benefit >= (benefit.max(axis=1) - noise)[:, None]).argmax(axis=1)
+
+    def _sweep(self, thresholds: ArrayLike) -> tuple[Array, Array, Array]:
+        grid = vector("thresholds", thresholds, 0)
+        # Acceptability, loss and EVPI come from one pass, and are usually wanted together.
+        last = self._last_sweep
+        if last is None or last[0] != grid.tobytes():
+            last = self._last_sweep = (grid.tobytes(), *sweep(self._cost, self._effect, grid))
+        return grid, last[1], last[2]
+
+    def _frame(self, rows: Array) -> pd.DataFrame:
+        return pd.DataFrame(rows.T, self._draws.copy(), self._strategies.copy(), copy=True)
+
+    def _curves(self, grid: Array, values: Array) -> pd.DataFrame:
+        index = pd.Index(grid, name="threshold")
+        return pd.DataFrame(values, index, self._strategies.copy(), copy=True)
+
+    def _table(self, frame: pd.DataFrame, caption: str) -> pd.DataFrame:
+        unit = self._effect_unit
+        headings = {name: name.replace("_", " ").capitalize() for name in frame.columns}
+        headings |= {
+            "strategy": "Strategy",
+            "parameter": "Parameter",
+            "effect": unit[:1].upper() + unit[1:],
+            "incremental_effect": f"Incremental {unit}",
+            "icer": f"ICER, per {per(unit)}",
+            "evppi": "EVPPI",
+            "se": "Standard error",
+            "share_of_evpi": "Share of EVPI",
+        }
+        formats: dict[str, Any] = {}
+        for name in frame.columns:
+            if name.endswith("effect"):
+                # Enough places to tell the strategies apart.
+                values = np.nan_to_num(frame[name].to_numpy()) if len(frame) else np.zeros(1)
+                decimals = max(places(np.abs(values).max()), places(np.ptp(values), 3))
+                formats[name] = partial(number, decimals=min(decimals, 8))
+            elif name.startswith(("probability", "share")):
+                formats[name] = partial(percent, decimals=1)
+            else:
+                formats[name] = partial(money, currency=self._currency)
+        return table(frame, formats=formats, headings=headings, caption=caption)
+
+
+def _minus(values: Array, base: int) -> Array:
+    """Each row minus one of them, with what is only rounding noise set to zero."""
+    difference = values - values[base]
+    return np.where(np.abs(difference) <= NOISE * np.abs(values[base]), 0.0, difference)
+
+
+def _reading(cost: float, effect: float) -> str:
+    if cost * effect > 0:
+        return "costs more, gains more" if cost > 0 else "costs less, gains less"
+    if cost == effect == 0:
+        return "the same"
+    return "dominant" if effect > cost else "dominated"
