@@ -1,0 +1,145 @@
+"""A posterior's table of estimates and diagnostics, and the verdict on it."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from hecore._errors import quoted
+from hecore.bayes import _diagnostics as diagnostics
+
+LARGEST_RHAT = 1.05
+SMALLEST_SIZE = 400
+_COLUMNS = ["mean", "sd", "2.5%", "median", "97.5%", "mc_error", "bulk_size", "tail_size", "rhat"]
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """How the draws were made, which decides how they must be judged."""
+
+    warmup: int = -1  # the number of the last warm-up iteration
+    acceptance: float = np.nan
+    ensembles: int | None = None  # the chains are walkers, in this many independent groups
+    weights_size: float | None = None  # the draws were resampled from weights worth this many
+    steps: Mapping[str, np.ndarray] | None = None  # each is updates by chains
+
+
+class Summary:
+    """Estimates and diagnostics, from `Posterior.summary()`.
+
+    `table` has a row a quantity and the columns mean, sd, 2.5%, median, 97.5%, mc_error,
+    bulk_size, tail_size and rhat. `warnings` is empty when no check failed.
+    """
+
+    def __init__(self, table: pd.DataFrame, warnings: tuple[str, ...], caption: str) -> None:
+        self._table, self._warnings, self._caption = table, warnings, caption
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return self._table.copy()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._warnings
+
+    def _formatted(self) -> pd.DataFrame:
+        rows = []
+        for *estimates, error, bulk, tail, rhat in self._table.to_numpy():
+            # Three figures of the sd: enough to tell the quantiles apart, and no more.
+            scale = estimates[1] if estimates[1] > 0 else abs(estimates[0]) or 1
+            places = max(2 - int(np.floor(np.log10(scale))), 0)
+            form = f",.{places}f" if places < 10 else ".4g"
+            cells = [(x, form) for x in (*estimates, error)]
+            cells += [(bulk, ",.0f"), (tail, ",.0f"), (rhat, ".3f")]
+            rows.append(["-" if np.isnan(x) else format(x, form) for x, form in cells])
+        return pd.DataFrame(rows, index=list(self._table.index), columns=_COLUMNS)
+
+    def __repr__(self) -> str:
+        notes = [f"Warning: {warning}" for warning in self._warnings]
+        return "\n".join([self._caption, self._formatted().to_string(), *notes])
+
+    def _repr_html_(self) -> str:
+        notes = "".join(
+            f'<p role="note"><strong>Warning:</strong> {html.escape(warning)}</p>'
+            for warning in self._warnings
+        )
+        return f"<div>{self._formatted().to_html()}{notes}</div>"
+
+
+def summarise(chains: Mapping[str, np.ndarray], sampling: Sampling, warmup: int) -> Summary:
+    rows, still = [], []
+    count = length = 0
+    for name, values in chains.items():
+        count, length = values.shape
+        constant = np.ptp(values) == 0
+        sd = 0.0 if constant else values.std(ddof=1)
+        if constant:
+            still.append(name)
+        unknown = constant or length < diagnostics.FEWEST_ITERATIONS
+        mean_size, *checks = [np.nan] * 4 if unknown else _diagnose(values, sampling)
+        quantiles = np.quantile(values, [0.025, 0.5, 0.975])
+        rows.append([values.mean(), sd, *quantiles, sd / np.sqrt(mean_size), *checks])
+    table = pd.DataFrame(rows, index=pd.Index(list(chains), name="quantity"), columns=_COLUMNS)
+
+    resampled = sampling.weights_size is not None
+    warnings = []
+    if warmup:
+        warnings.append("These draws include the start and warm-up. Remove them with .drop().")
+    if length < diagnostics.FEWEST_ITERATIONS:
+        warnings.append("There are too few iterations to check anything. Take more draws.")
+    elif still:
+        warnings.append(f"{quoted(still)} never changed. Unless that is meant, the run is stuck.")
+    if (sampling.ensembles or count) == 1 and not resampled:
+        unit = "ensemble" if sampling.ensembles else "chain"
+        warnings.append(f"One {unit} cannot show that the start was forgotten. Run several.")
+    if len(apart := table.index[table["rhat"] > LARGEST_RHAT]):
+        warnings.append(
+            f"The chains disagree about {quoted(apart)}: R-hat reaches {table['rhat'].max():.3f}, "
+            f"and should be under {LARGEST_RHAT}. Do not use these results. Lengthen the warm-up "
+            "and the run, or reparameterise."
+        )
+    sizes = table[["bulk_size", "tail_size"]].min(axis=1)
+    if len(few := table.index[sizes < SMALLEST_SIZE]):
+        warnings.append(
+            f"The effective size of {quoted(few)} is as low as {sizes.min():,.0f}; estimates and "
+            f"intervals need {SMALLEST_SIZE}. Take more {'steps and ' * resampled}draws."
+        )
+    if resampled:
+        caption = f"{length:,} resampled draws"
+    else:
+        unit = "walker" if sampling.ensembles else "chain"
+        caption = f"{count:,} {unit}{'s' * (count > 1)} of {length:,} draws"
+    if not np.isnan(sampling.acceptance):
+        caption += f", {sampling.acceptance:.0%} of proposals accepted"
+    return Summary(table, tuple(warnings), caption)
+
+
+def _diagnose(values: np.ndarray, sampling: Sampling) -> list[float]:
+    """Effective size of the mean, the bulk and the tails, then R-hat."""
+    if sampling.weights_size is not None:
+        # Resampled draws look independent but repeat: the errors of both stages add.
+        return [1 / (1 / sampling.weights_size + 1 / values.size)] * 3 + [np.nan]
+    halves = diagnostics.split(values)
+    groups = 2 * sampling.ensembles if sampling.ensembles else len(halves)
+
+    def size(series: np.ndarray) -> float:
+        separate = diagnostics.geyer_size(series)
+        if not sampling.ensembles:
+            return separate
+        # Walkers steer each other. The path of an ensemble's mean carries that dependence.
+        means = series.reshape(groups, -1, series.shape[1]).mean(axis=1)
+        if np.ptp(means) == 0:
+            return separate
+        return min(separate, diagnostics.geyer_size(means) * series.var() / means.var())
+
+    scores = diagnostics.normal_scores(halves)
+    tail = min(size(diagnostics.split(x)) for x in diagnostics.tail_indicators(values))
+    rhat = max(
+        diagnostics.variance_ratio(x.reshape(groups, -1))
+        for x in (scores, diagnostics.folded_scores(halves))
+    )
+    return [size(halves), size(scores), tail, rhat]
