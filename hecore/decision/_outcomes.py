@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from functools import partial
 from types import MappingProxyType
 from typing import Any
 
@@ -11,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from hecore._display import Html, html_table, money, number, per, percent, places, table
+from hecore._display import Html, html_table
 from hecore._errors import ModelError, unknown_name
 from hecore.decision._checks import (
     NOISE,
@@ -26,6 +25,7 @@ from hecore.decision._checks import (
 from hecore.decision._dominance import incremental_table
 from hecore.decision._regression import Estimate, regression_value
 from hecore.decision._sweep import sweep
+from hecore.decision._tables import labelled
 
 
 class Outcomes:
@@ -73,6 +73,8 @@ class Outcomes:
             frame = as_frame("parameters", parameters)
             self._parameters = match_draws("parameters", frame, self._draws).copy()
         self._currency, self._effect_unit = currency, effect_unit
+        # The strategies before any selection, so that each keeps its colour in charts.
+        self._family = self.strategies
         self._last_sweep: tuple[bytes, Array, Array] | None = None
 
     @property
@@ -122,7 +124,10 @@ class Outcomes:
             if name not in names:
                 raise ModelError(unknown_name("argument", name, names))
         kept = {name: getattr(self, name) for name in names if name not in changes}
-        return Outcomes(**kept, **changes)
+        changed = Outcomes(**kept, **changes)
+        if set(changed.strategies) <= set(self._family):
+            changed._family = self._family
+        return changed
 
     def select(self, strategies: Sequence[Hashable]) -> Outcomes:
         """Only these strategies, in this order: for a pairwise comparison, name two."""
@@ -170,8 +175,7 @@ class Outcomes:
         frame["icer"] = cost / np.where(cost * effect > 0, effect, np.nan)
         if threshold is not None:
             frame["incremental_net_benefit"] = finite("threshold", threshold, 0) * effect - cost
-            gain = _minus(self._benefit(threshold), base)
-            frame["probability_better"] = (np.sign(gain).mean(1) + 1) / 2
+            frame["probability_better"] = self._pairwise(threshold, base)
         frame["reading"] = [_reading(c, e) for c, e in zip(cost, effect, strict=True)]
         name = self._strategies[base]
         return self._table(frame.drop(index=[name]), f"Each strategy minus {name}.")
@@ -256,7 +260,9 @@ class Outcomes:
         total = self.evpi(threshold).iloc[0]
         frame["share_of_evpi"] = frame["evppi"] / total if total else 0.0
         frame = frame.sort_values("evppi", ascending=False, kind="stable")
-        return self._table(frame, "Values overlap, so they need not add up to the EVPI.")
+        ranking = self._table(frame, "Values overlap, so they need not add up to the EVPI.")
+        ranking.attrs["currency"] = self._currency
+        return ranking
 
     def standard_errors(
         self, threshold: float, *, comparator: Hashable | None = None
@@ -320,6 +326,9 @@ class Outcomes:
     def _benefit(self, threshold: float) -> Array:
         return finite("threshold", threshold, 0) * self._effect - self._cost
 
+    def _pairwise(self, threshold: float, base: int) -> Array:
+        return (np.sign(_minus(self._benefit(threshold), base)).mean(1) + 1) / 2
+
     def _best(self, grid: Array) -> Any:
         cost, effect = self._cost.mean(1), self._effect.mean(1)
         benefit = np.outer(grid, effect) - cost
@@ -342,30 +351,7 @@ class Outcomes:
         return pd.DataFrame(values, index, self._strategies.copy(), copy=True)
 
     def _table(self, frame: pd.DataFrame, caption: str) -> pd.DataFrame:
-        unit = self._effect_unit
-        headings = {name: name.replace("_", " ").capitalize() for name in frame.columns}
-        headings |= {
-            "strategy": "Strategy",
-            "parameter": "Parameter",
-            "effect": unit[:1].upper() + unit[1:],
-            "incremental_effect": f"Incremental {unit}",
-            "icer": f"ICER, per {per(unit)}",
-            "evppi": "EVPPI",
-            "se": "Standard error",
-            "share_of_evpi": "Share of EVPI",
-        }
-        formats: dict[str, Any] = {}
-        for name in frame.columns:
-            if name.endswith("effect"):
-                # Enough places to tell the strategies apart.
-                values = np.nan_to_num(frame[name].to_numpy()) if len(frame) else np.zeros(1)
-                decimals = max(places(np.abs(values).max()), places(np.ptp(values), 3))
-                formats[name] = partial(number, decimals=min(decimals, 8))
-            elif name.startswith(("probability", "share")):
-                formats[name] = partial(percent, decimals=1)
-            else:
-                formats[name] = partial(money, currency=self._currency)
-        return table(frame, formats=formats, headings=headings, caption=caption)
+        return labelled(frame, caption, self._currency, self._effect_unit)
 
 
 def _minus(values: Array, base: int) -> Array:

@@ -1,0 +1,246 @@
+"""A chart: layers and options, assembled into a Vega-Lite specification when it is shown."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any, Unpack
+
+from hecore._errors import ModelError
+from hecore.charts._layer import Layer
+from hecore.charts._style import (
+    PALETTE,
+    ROOM,
+    Options,
+    checked,
+    config,
+    formatted,
+    literal,
+    wrapped,
+)
+
+_MIME = "application/vnd.vegalite.v6+json"
+
+
+class Chart:
+    """A picture that marimo and Jupyter display. The functions of `hecore.charts` make them.
+
+    `a + b` draws b over a on the same axes. Where both set an option, a's is used.
+
+    >>> from hecore import charts
+    >>> chart = charts.lines([1, 4, 9], title="Squares grow") + charts.rule(y=5)
+    >>> chart.title, chart.replace(title="Squares").to_dict()["title"]["text"]
+    ('Squares grow', 'Squares')
+    """
+
+    def __init__(
+        self,
+        layers: Sequence[Layer],
+        options: Mapping[str, Any],
+        defaults: Mapping[str, Any] | None = None,
+    ) -> None:
+        # Besides options, defaults may hold `summary` (words for the text alternative), `series`
+        # (the legend's order), `legend` (show it for one series too), and for each axis
+        # `_categories`, `_zero`, `_whole` (whole-number ticks) and `_tight` (no rounding out).
+        self._layers = tuple(layers)
+        self._options = checked(options)
+        self._defaults = dict(defaults or {})
+        self._look = self._defaults | self._options
+
+    @property
+    def title(self) -> str:
+        """What the chart says, as plain text."""
+        return str(self._look.get("title", ""))
+
+    @property
+    def description(self) -> str:
+        """The text alternative, for a reader who cannot see the chart."""
+        parts = [self.title, self._look.get("subtitle"), self._look.get("summary")]
+        written = " ".join(f"{str(part).rstrip('.')}." for part in parts if part)
+        return str(self._look.get("description", written))
+
+    def replace(self, **options: Unpack[Options]) -> Chart:
+        """A copy with some options changed."""
+        return Chart(self._layers, self._options | dict(options), self._defaults)
+
+    def __add__(self, other: Chart) -> Chart:
+        if not isinstance(other, Chart):
+            return NotImplemented
+        defaults = other._defaults | self._defaults
+        defaults["series"] = [*self._look.get("series", ()), *other._look.get("series", ())]
+        defaults["summary"] = " ".join(c._look.get("summary", "") for c in (self, other)).strip()
+        for axis in "xy":
+            key = f"{axis}_categories"
+            users = [c for c in (self, other) if any(axis in r for r in c._first_rows())]
+            if len({key in chart._look for chart in users}) > 1:
+                raise ModelError(f"One chart has names on its {axis} axis and the other numbers.")
+            if key in defaults:
+                names = [*self._look.get(key, ()), *other._look.get(key, ())]
+                defaults[key] = list(dict.fromkeys(names))
+        options = other._options | self._options
+        options["colours"] = other._fixed_colours() | self._fixed_colours()
+        return Chart([*self._painted(), *other._painted()], options, defaults)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The Vega-Lite specification, with its data inline. It is yours to change."""
+        return dict(json.loads(self._json()))
+
+    def to_altair(self) -> Any:
+        """The same chart as an Altair object. This imports Altair, which is slow in a browser."""
+        import altair
+
+        return altair.LayerChart.from_dict(self.to_dict())
+
+    def __repr__(self) -> str:
+        return f"<Chart: {self.description}>"
+
+    def _mime_(self) -> tuple[str, str]:
+        return _MIME, self._json()
+
+    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> dict[str, Any]:
+        # JupyterLab renders version 5, which has everything used here. Its output area has no
+        # width of its own for a chart to fill.
+        spec = self.to_dict() | {"width": 600}
+        spec["$schema"] = spec["$schema"].replace("v6", "v5")
+        spec = json.loads(json.dumps(spec).replace(ROOM, "600"))
+        return {_MIME.replace("v6", "v5"): spec, "text/plain": repr(self)}
+
+    def _first_rows(self) -> list[dict[str, Any]]:
+        return [layer.rows[0] for layer in self._layers if layer.rows]
+
+    def _fixed_colours(self) -> dict[str, str]:
+        chosen = self._options.get("colours", {})
+        if isinstance(chosen, str):
+            return dict.fromkeys(self._look.get("series", ()), chosen)
+        return dict(self._defaults.get("colours", {}) | chosen)
+
+    def _painted(self) -> list[Layer]:
+        """The layers, with `colours="..."` applied to the marks that belong to no series."""
+        colour = self._options.get("colours")
+        if not isinstance(colour, str):
+            return list(self._layers)
+        return [
+            Layer(x.mark | {"color": colour}, x.rows, x.tips, x.encoding, x.transform)
+            for x in self._layers
+        ]
+
+    def _position(self, axis: str) -> dict[str, Any]:
+        """The scale and axis of x or y."""
+        look = {key[2:]: value for key, value in self._look.items() if key[:2] == f"{axis}_"}
+        title = str(look.get("title") or "")
+        guide: dict[str, Any] = {"title": title or None}
+        if "categories" in look:
+            guide |= {"ticks": False, "labelPadding": 6, "labelLimit": {"expr": f"{ROOM} * 0.38"}}
+            if axis == "x":
+                crowded = len(look["categories"]) * max(map(len, look["categories"])) > 40
+                guide |= {"labelAngle": -40 if crowded else 0, "labelOverlap": "greedy"}
+            return {"scale": {"domain": look["categories"]}, "axis": guide}
+        scale: dict[str, Any] = {"type": "log"} if look.get("log") else {"zero": "zero" in look}
+        if "domain" in look:
+            scale |= {"domain": look["domain"], "nice": False}
+            scale.pop("zero", None)
+        else:
+            scale["nice"] = "tight" not in look
+            if "padded" in look:
+                scale["padding"] = 14
+        guide |= {
+            "labelExpr": formatted("datum.value", look.get("unit", ""), tick=True),
+            "labelOverlap": "greedy" if look.get("log") else True,
+            "labelSeparation": 8,
+            "tickCount": {"expr": "max(3, width / 85)"} if axis == "x" else 5,
+        }
+        if "whole" in look:
+            guide["tickMinStep"] = 1
+        if title and axis == "x":
+            guide["title"] = wrapped(title, 7.2)
+        return {"scale": scale, "axis": guide}
+
+    def _colour(self) -> dict[str, Any]:
+        """The scale and legend of the series."""
+        names = list(dict.fromkeys(self._look.get("series", ())))
+        fixed = self._fixed_colours()
+        taken = {fixed[name] for name in names if name in fixed}
+        if any(layer.mark.get("color") == PALETTE[0] for layer in self._layers):
+            taken.add(PALETTE[0])
+        spare = iter(([c for c in PALETTE if c not in taken] or list(PALETTE)) * len(names))
+        scale = {"domain": names, "range": [fixed.get(name) or next(spare) for name in names]}
+        if self._look.get("legend") is False or (len(names) < 2 and "legend" not in self._look):
+            return {"scale": scale, "legend": None}
+        entry = 34 + 6.5 * min(max(map(len, names)), 36)
+        legend = {
+            "title": None,
+            "orient": "bottom",
+            "columns": {"expr": f"max(1, floor(({ROOM} - 70) / {entry}))"},
+            "labelLimit": {"expr": f"{ROOM} - 110"},
+            "symbolOpacity": 1,
+            "symbolType": "circle",
+            "offset": 10,
+        }
+        return {"scale": scale, "legend": legend}
+
+    def _tooltip(self, layer: Layer) -> dict[str, str]:
+        entries = {"title": "datum.series"} if "series" in layer.rows[0] else {}
+        for name, heading, unit in layer.tips:
+            if heading in ("x", "y"):
+                fallback = "Value" if heading == "y" else "At"
+                heading = str(self._look.get(f"{heading}_title") or fallback)
+            if unit in ("x", "y"):
+                unit = self._look.get(f"{unit}_unit", "")
+            value = f"datum.{name}"
+            # The space keeps a heading such as "image" from meaning anything to the tooltip.
+            while heading + " " in entries:
+                heading += " "
+            text = isinstance(layer.rows[0][name], str)
+            entries[heading + " "] = value if text else formatted(value, unit)
+        return {"expr": "{" + ", ".join(f"{literal(k)}: {v}" for k, v in entries.items()) + "}"}
+
+    def _json(self) -> str:
+        look, layers, defined = self._look, [], set()
+        for layer in self._painted():
+            if not layer.rows:
+                continue
+            fields, encoding = layer.rows[0], dict[str, Any]()
+            for axis in "xy":
+                if axis in fields:
+                    encoding[axis] = {"field": axis, "type": "quantitative", "stack": None}
+                    if f"{axis}_categories" in look:
+                        encoding[axis] = {"field": axis, "type": "nominal"}
+                    if axis not in defined:
+                        encoding[axis] |= self._position(axis)
+                        defined.add(axis)
+                if f"{axis}2" in fields:
+                    encoding[f"{axis}2"] = {"field": f"{axis}2"}
+            if "series" in fields:
+                encoding["color"] = {"field": "series", "type": "nominal", **self._colour()}
+            if "text" in fields:
+                encoding["text"] = {"field": "text", "type": "nominal"}
+            # The chart has one text alternative, in place of one for each of its many marks.
+            mark = {"aria": False, "clip": "x_domain" in look or "y_domain" in look} | layer.mark
+            if layer.tips:
+                mark["tooltip"] = self._tooltip(layer)
+            drawn = {"data": {"values": layer.rows}, "mark": mark}
+            drawn["encoding"] = encoding | layer.encoding
+            layers.append(drawn | ({"transform": layer.transform} if layer.transform else {}))
+        spec: dict[str, Any] = {
+            "$schema": "https://vega.github.io/schema/vega-lite/v6.json",
+            "description": self.description,
+            "width": "container",
+            "height": look.get("height", 260),
+            "autosize": {"type": "fit-x", "contains": "padding"},
+            "config": config(),
+            # The embedding menu takes room on a phone and offers to send the data elsewhere.
+            "usermeta": {"title": self.title, "embedOptions": {"actions": False}},
+            "layer": layers,
+        }
+        if self.title or look.get("subtitle"):
+            spec["title"] = {
+                "text": wrapped(self.title, 8.2),
+                "anchor": "start",
+                "frame": "bounds",
+                "fontSize": 14,
+                "fontWeight": 600,
+                "offset": 10,
+            }
+            if look.get("subtitle"):
+                spec["title"] |= {"subtitle": wrapped(look["subtitle"], 6.6), "subtitlePadding": 5}
+        return json.dumps(spec, separators=(",", ":"), allow_nan=False)
