@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hecore import inputs
 from hecore._errors import ModelError, unknown_name, whole_number
+from hecore.inputs import Normal
 
 FEWEST_ITERATIONS = 4
 
@@ -89,7 +89,7 @@ def split(chains: np.ndarray) -> np.ndarray:
 def normal_scores(values: np.ndarray) -> np.ndarray:
     _, position, ties = np.unique(values.ravel(), return_inverse=True, return_counts=True)
     rank = np.cumsum(ties) - (ties - 1) / 2
-    scores = np.asarray(inputs.Normal(0, 1).quantile((rank - 0.375) / (values.size + 0.25)))
+    scores = np.asarray(Normal(0, 1).quantile((rank - 0.375) / (values.size + 0.25)))
     return scores[position].reshape(values.shape)
 
 

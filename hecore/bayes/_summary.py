@@ -5,16 +5,27 @@ from __future__ import annotations
 import html
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from hecore import _display
 from hecore._errors import quoted
 from hecore.bayes import _diagnostics as diagnostics
 
 LARGEST_RHAT = 1.05
 SMALLEST_SIZE = 400
 _COLUMNS = ["mean", "sd", "2.5%", "median", "97.5%", "mc_error", "bulk_size", "tail_size", "rhat"]
+_HEADINGS = {
+    "mean": "Mean",
+    "sd": "SD",
+    "median": "Median",
+    "mc_error": "Monte Carlo error",
+    "bulk_size": "Effective size",
+    "tail_size": "Tail size",
+    "rhat": "R-hat",
+}
 
 
 @dataclass(frozen=True)
@@ -50,24 +61,37 @@ class Summary:
         rows = []
         for *estimates, error, bulk, tail, rhat in self._table.to_numpy():
             # Three figures of the sd: enough to tell the quantiles apart, and no more.
-            scale = estimates[1] if estimates[1] > 0 else abs(estimates[0]) or 1
-            places = max(2 - int(np.floor(np.log10(scale))), 0)
-            form = f",.{places}f" if places < 10 else ".4g"
-            cells = [(x, form) for x in (*estimates, error)]
-            cells += [(bulk, ",.0f"), (tail, ",.0f"), (rhat, ".3f")]
-            rows.append(["-" if np.isnan(x) else format(x, form) for x, form in cells])
+            places = _display.places(estimates[1], 3) if estimates[1] > 0 else None
+            cells = [_display.number(x, decimals=places) for x in estimates]
+            cells += [_display.number(error, digits=2)]
+            cells += [_display.number(x, decimals=n) for x, n in ((bulk, 0), (tail, 0), (rhat, 3))]
+            rows.append(cells)
         return pd.DataFrame(rows, index=list(self._table.index), columns=_COLUMNS)
 
     def __repr__(self) -> str:
         notes = [f"Warning: {warning}" for warning in self._warnings]
-        return "\n".join([self._caption, self._formatted().to_string(), *notes])
+        text = "\n".join([self._caption, self._formatted().to_string(), *notes])
+        # Plain signs, so that the numbers survive any console's encoding.
+        return text.replace("−", "-").replace(_display.MISSING, "-").replace("∞", "inf")
 
     def _repr_html_(self) -> str:
+        # Formats are by column, but rounding here is by row: each cell holds its row's number.
+        text = self._formatted()
+        rows = pd.DataFrame(dict.fromkeys(_COLUMNS, range(len(text))), index=text.index)
+        formats = {name: partial(_pick, list(text[name])) for name in _COLUMNS}
+        table = _display.html_table(
+            rows, formats=formats, headings=_HEADINGS, caption=self._caption + "."
+        )
         notes = "".join(
-            f'<p role="note"><strong>Warning:</strong> {html.escape(warning)}</p>'
+            '<p role="note" style="border-left:4px solid #d55e00;padding:.3em .7em;margin:.4em 0">'
+            f"<strong>Warning:</strong> {html.escape(warning)}</p>"
             for warning in self._warnings
         )
-        return f"<div>{self._formatted().to_html()}{notes}</div>"
+        return f"<div>{notes}{table}</div>"
+
+
+def _pick(cells: list[str], row: float) -> str:
+    return cells[int(row)]
 
 
 def summarise(chains: Mapping[str, np.ndarray], sampling: Sampling, warmup: int) -> Summary:
