@@ -1,0 +1,204 @@
+"""Running a cohort model: blocks of draws through the model function, then through a kernel."""
+
+from __future__ import annotations
+
+import contextvars
+import os
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, TypeVar
+
+import numpy as np
+
+from hecore._errors import ModelError, quoted
+from hecore.inputs._checks import Floats, OutOfRange
+from hecore.inputs._time import DISCOUNT_RANGE
+from hecore.models._chain import Chain, Layout
+from hecore.models._counting import MOVE_TIMES, cycle_shares
+from hecore.models._faults import first_cell, first_fault, start_faults
+from hecore.models._kernel import Job, Result, backend, kernel
+from hecore.models._parameters import Block, Draws, Parameters, blocks, frozen
+
+if TYPE_CHECKING:
+    from hecore.models._markov import MarkovModel
+
+T = TypeVar("T")
+
+_ARRAY_ADVICE = (
+    "p and t hold whole arrays. Use np.where(condition, a, b) in place of if, np.minimum in "
+    "place of min, and np.exp in place of math.exp."
+)
+
+
+class Solved(NamedTuple):
+    """One strategy in one block, already summed over the block's strata."""
+
+    moves: list[tuple[int, int]]
+    outcomes: list[str]
+    result: Result
+
+
+class Run:
+    """One call of a model on some parameters."""
+
+    def __init__(self, model: MarkovModel, draws: Draws, strategies: Sequence[str]) -> None:
+        self.model, self.draws, self.strategies = model, draws, strategies
+        self.backend = backend()
+        self._solve = kernel(self.backend)
+        self._t = frozen(np.arange(model.cycles, dtype=np.int64)[:, None])
+        self._shares = cycle_shares(model.count, model.cycles) * model.cycle_length
+        # numba wants a block's arrays to stay in cache; NumPy wants few, wide calls.
+        widest = max(64, 50_000 // model.cycles) if self.backend == "numba" else 2048
+        room = 4_000_000 // (model.cycles * len(model._states.labels))
+        self.blocks = blocks(draws, model._strata, max(1, min(widest, 2048, room)))
+
+    def each_block(self, work: Callable[[Block], T]) -> Iterator[tuple[Block, T]]:
+        """Results in order, with only a few blocks in memory at a time."""
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        threads = min(len(self.blocks), cores or 1, 8) if self.backend == "numba" else 1
+        if threads == 1:
+            yield from ((block, work(block)) for block in self.blocks)
+            return
+        from concurrent.futures import ThreadPoolExecutor
+
+        with ThreadPoolExecutor(threads) as pool:
+            waiting: deque[tuple[Block, Any]] = deque()
+            for block in self.blocks:
+                # The copied context carries the caller's np.errstate into the thread.
+                waiting.append((block, pool.submit(contextvars.copy_context().run, work, block)))
+                if len(waiting) > 2 * threads:
+                    done, future = waiting.popleft()
+                    yield done, future.result()
+            yield from ((done, future.result()) for done, future in waiting)
+
+    def solve(self, block: Block, *, trace: bool = False, flows: bool = False) -> list[Solved]:
+        """Every strategy's results for one block."""
+        p = Parameters(block)
+        chains = self._chains(block, p)
+        outcomes = chains[0].outcomes
+        decay, lag = self.discounts(block, p, outcomes)
+        solved: dict[int, Solved] = {}
+        for first, chain in enumerate(chains):
+            if first in solved:
+                continue
+            later = range(first + 1, len(chains))
+            group = [first, *(i for i in later if i not in solved and chain.same_trace(chains[i]))]
+            rewards = [
+                reward._replace(
+                    outcome=place * len(outcomes) + outcomes.index(names[reward.outcome])
+                )
+                for place, i in enumerate(group)
+                for names in [chains[i].outcomes]
+                for reward in chains[i].rewards
+            ]
+            rates = (np.concatenate([factor] * len(group)) for factor in (decay, lag))
+            job = Job(chain, rewards, self._shares, next(rates), next(rates), trace, flows)
+            with np.errstate(invalid="ignore", over="ignore"):
+                result = self._solve(job)
+                if result is None or any(start_faults(chain.start, self.model._states.labels)):
+                    self._refuse(block, p, chains)
+                totals = result.totals.reshape(len(group), len(outcomes), -1)
+                for own, i in zip(totals, group, strict=True):
+                    for outcome, state, _, value in chains[i].one_off:
+                        own[outcome] += chain.start[state] * value[0]
+            if not np.isfinite(totals).all() or p._missing():
+                self._refuse(block, p, chains)
+            kept = block.total(result.trace) if trace else np.empty(0), block.total(result.flows)
+            for own, i in zip(totals, group, strict=True):
+                solved[i] = Solved(chain.moves, outcomes, Result(block.total(own), *kept))
+        return [solved[i] for i in range(len(chains))]
+
+    def checked_chains(self, block: Block) -> list[Chain]:
+        """Every strategy's chain, for uses that need no trace."""
+        p = Parameters(block)
+        chains = self._chains(block, p)
+        if p._missing() or any(first_fault(chain, self.model._states.labels) for chain in chains):
+            self._refuse(block, p, chains)
+        return chains
+
+    def discounts(self, block: Block, p: Parameters, outcomes: list[str]) -> tuple[Floats, Floats]:
+        """Outcomes by columns: the discount factor of a whole cycle, and of the wait for a move."""
+        model = self.model
+        given = {
+            "cost": model.cost_discount,
+            "effect": model.effect_discount,
+            **model.other_discount,
+        }
+        if stray := [name for name in model.other_discount if name not in outcomes[2:]]:
+            raise ModelError(
+                f"other_discount names {quoted(stray)}, which is not in the Arm's other."
+            )
+        rates = np.zeros((len(outcomes), block.width))
+        for row, name in zip(rates, outcomes, strict=True):
+            rate = given.get(name, 0)
+            if isinstance(rate, str):
+                values = p[rate]
+                if isinstance(values, dict) or len(values) > 1 or values.dtype.kind not in "fiu":
+                    raise ModelError(f'The discount rate "{rate}" must be one number a draw.')
+                bad = ~((values >= DISCOUNT_RANGE[0]) & (values <= DISCOUNT_RANGE[1]))
+                if bad.any():
+                    column = first_cell(bad)[0]
+                    raise ModelError(
+                        f'{block.place(self.strategies[0], column)}: the discount rate "{rate}" is '
+                        f"{values[0, column]:g}. Write 3.5% as 0.035."
+                    )
+                rate = values[0]
+            row[:] = rate
+        decay = (1 + rates) ** -model.cycle_length
+        return decay, decay ** MOVE_TIMES.get(model.move_time or model.count, 0.5)
+
+    def _chains(self, block: Block, p: Parameters) -> list[Chain]:
+        model = self.model
+        layout = Layout(model._states, model.cycles, block.width)
+        chains = []
+        for strategy in self.strategies:
+            try:
+                chains.append(layout.chain(model.arm(p, self._t, strategy), model.start))
+            except ModelError as error:
+                column = cycle = None
+                if isinstance(error, OutOfRange) and np.ndim(bad := error.bad) == 2:
+                    shape: Any = np.shape(bad)
+                    if shape[0] in (1, model.cycles) and shape[1] in (1, block.width):
+                        column, cycle = first_cell(bad)
+                raise ModelError(f"{block.place(strategy, column, cycle)}: {error}") from error
+            except (TypeError, ValueError) as error:
+                if "truth value" in str(error) or "Python scalars" in str(error):
+                    raise ModelError(f"{block.place(strategy)}: {_ARRAY_ADVICE}") from error
+                raise
+        for strategy, chain in zip(self.strategies, chains, strict=True):
+            if odd := set(chain.outcomes) ^ set(chains[0].outcomes):
+                raise ModelError(
+                    f'Only one of "{self.strategies[0]}" and "{strategy}" has the further outcome '
+                    f"{quoted(sorted(odd))}. Give it to every strategy."
+                )
+            # Another strategy may be the one that has the move, so all must be in view.
+            for pair in chain.paid_moves if len(chains) == len(model.strategies) else ():
+                if not any(other.paid_moves.get(pair) for other in chains):
+                    raise ModelError(
+                        f'{block.place(strategy)}: there is a reward for moving from "{pair[0]}" '
+                        f'to "{pair[1]}", but no strategy has that move. Check the pair\'s order.'
+                    )
+        return chains
+
+    def _refuse(self, block: Block, p: Parameters, chains: list[Chain]) -> NoReturn:
+        faults = [
+            (fault, strategy)
+            for strategy, chain in zip(self.strategies, chains, strict=True)
+            if (fault := first_fault(chain, self.model._states.labels))
+        ]
+        missing = p._missing()
+        if faults:
+            (column, cycle, words), strategy = min(faults, key=lambda found: found[0].column)
+            if missing and missing[1] == column:
+                words += f' Parameter "{missing[0]}" is missing (nan) there.'
+            raise ModelError(
+                f"{block.place(strategy, column, cycle if cycle >= 0 else None)}: {words}"
+            )
+        if missing:
+            place = block.place(self.strategies[0], missing[1])
+            raise ModelError(
+                f'{place}: parameter "{missing[0]}" is missing (nan). Give it a value.'
+            )
+        raise ModelError(
+            "A total is too large to compute. Check the rewards and the discount rates."
+        )

@@ -1,0 +1,108 @@
+"""The cohort kernel in NumPy, for the browser. Draws are the last axis of every array."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from hecore.inputs._checks import Floats
+from hecore.models._chain import TOLERANCE, Chain
+from hecore.models._kernel import Job, Result
+
+# Below this many columns a NumPy call costs more than its arithmetic.
+_NARROW = 200
+
+
+def solve(job: Job) -> Result | None:
+    chain, cycles = job.chain, len(job.shares)
+    probabilities = chain.resolved()
+    if not _possible(chain, probabilities):
+        return None
+    width = chain.start.shape[1]
+    trace = np.zeros((cycles + 1, *chain.start.shape))
+    trace[0] = chain.start
+    (_by_cycle if width < _NARROW else _by_move)(chain.moves, probabilities, trace)
+
+    def flow(move: int) -> Floats:
+        return trace[:-1, chain.moves[move][0]] * probabilities[move]
+
+    totals = np.zeros(job.decay.shape)
+    for outcome, total in enumerate(totals):
+        rewards = [reward for reward in job.rewards if reward.outcome == outcome]
+        if not rewards:
+            continue
+        decay = job.decay[outcome]
+        decay = decay[:1] if decay.min() == decay.max() else decay
+        discount = decay ** np.arange(cycles + 1.0)[:, None]
+        first, last = job.shares[:, :1] * discount[:-1], job.shares[:, 1:] * discount[1:]
+        by_row = np.zeros_like(discount)
+        by_row[:-1] += first
+        by_row[1:] += last
+        for _, where, on_move, value in rewards:
+            if on_move:
+                total += job.lag[outcome] * _summed(flow(where), discount[:-1], value)
+            elif len(value) == 1:
+                total += _summed(trace[:, where], by_row, value)
+            else:
+                total += _summed(trace[:-1, where], first, value)
+                total += _summed(trace[1:, where], last, value)
+    flows = np.empty((cycles, len(chain.moves) if job.keep_flows else 0, width))
+    for move in range(flows.shape[1]):
+        flows[:, move] = flow(move)
+    return Result(totals, trace, flows)
+
+
+def _possible(chain: Chain, probabilities: list[Floats]) -> bool:
+    # Written so that NaN fails each comparison.
+    if not all(values.min() >= -TOLERANCE for values in probabilities):
+        return False
+    for row in chain.rows():
+        if chain.probabilities[row[-1]] is not None:
+            total = sum(probabilities[row.start + 1 : row.stop], probabilities[row.start])
+            if not (total.max() - 1 <= TOLERANCE and 1 - total.min() <= TOLERANCE):
+                return False
+    return True
+
+
+def _summed(people: Floats, weight: Floats, value: Floats) -> Floats:
+    """The sum over time of people × weight × value, without a full-size temporary."""
+    if len(value) == 1:
+        return np.asarray(np.einsum("tb,tb->b", people, weight) * value[0])
+    return np.asarray(np.einsum("tb,tb->b", people, weight * value))
+
+
+def _by_cycle(moves: list[tuple[int, int]], probabilities: list[Floats], trace: Floats) -> None:
+    """Three calls a cycle, however many moves there are."""
+    states = trace.shape[1]
+    unreached = set(range(states)) - {arrival for _, arrival in moves}
+    # Sorted by arrival, with a move of probability 0 into any state that has none.
+    order = sorted(
+        [(to, origin, move) for move, (origin, to) in enumerate(moves)]
+        + [(state, state, -1) for state in unreached]
+    )
+    steps = max(len(values) for values in probabilities)
+    stacked = np.zeros((steps, len(order), trace.shape[2]))
+    for position, (_, _, move) in enumerate(order):
+        if move >= 0:
+            stacked[:, position] = probabilities[move]
+    arrivals, origins, _ = np.array(order, dtype=np.intp).T.copy()
+    groups = np.searchsorted(arrivals, np.arange(states))
+    every_cycle = np.broadcast_to(stacked, (len(trace) - 1, *stacked.shape[1:]))
+    for now, chances, later in zip(trace, every_cycle, trace[1:], strict=False):
+        flows = now.take(origins, axis=0)
+        flows *= chances
+        np.add.reduceat(flows, groups, axis=0, out=later)
+
+
+def _by_move(moves: list[tuple[int, int]], probabilities: list[Floats], trace: Floats) -> None:
+    """Two calls a move, each on one contiguous row of draws."""
+    cycles, flow = len(trace) - 1, np.empty(trace.shape[2])
+    steps = [
+        (origin, arrival, np.broadcast_to(values, (cycles, len(flow))))
+        for (origin, arrival), values in zip(moves, probabilities, strict=True)
+    ]
+    later = list(trace[0])
+    for cycle in range(cycles):
+        now, later = later, list(trace[cycle + 1])
+        for origin, arrival, values in steps:
+            np.multiply(now[origin], values[cycle], flow)
+            np.add(later[arrival], flow, later[arrival])
