@@ -26,7 +26,7 @@ _MARKS = (
 # What other code pages look like when read as Western European: runs of accented letters,
 # symbols inside words, or unassigned bytes.
 _NOT_WESTERN = re.compile(
-    r"[À-ÿ]{3}|[A-Za-z][¡-¬¯³¸¹¼-¿‡ˆ‰ƒ„†‚Ÿ][a-z]|[ÂÃ][€-™¡-¿]|[ƒ‚„†‡ˆ][^\s\d]|\ufffd"
+    r"[¡-ÿ]{3}|[¨´¸¯][¡-ÿ]|[A-Za-z][¡-¬¯³¸¹¼-¿‡ˆ‰ƒ„†‚Ÿ][a-z]|[ÂÃ][€-™¡-¿]|[ƒ‚„†‡ˆ][^\s\d]|\ufffd"
 )
 _ENCODING_FIX = (
     'Save it as "CSV UTF-8", or set the option "encoding": cp1252 for Western European, '

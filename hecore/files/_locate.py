@@ -20,7 +20,7 @@ _SUMMARY = re.compile(
     r"|standard (deviation|error)|deterministic|base case):?",
     re.IGNORECASE,
 )
-_UNIT = re.compile(rf"[(\[].*[)\]]|{CURRENCY}|%|-|")
+_UNIT = re.compile(rf"[(\[].*[)\]]|{CURRENCY}|%|(?i:qalys?|years?|units?)|-|")
 
 
 @dataclass
@@ -82,6 +82,8 @@ def locate(name: str, rows: Iterator[Row], header_row: int | None, *, delimited:
     else:
         found, body = Located(head[at][0]), head[at + 1 :]
         headings, above = _headings(head[: at + 1], found, given=header_row is not None)
+        if body and _is_units(body[0][1]):
+            found.skipped.append(f"Row {body.pop(0)[0]}: units under the headings.")
         if delimited and _has_row_names(headings, body):
             headings = ["", *headings]
     if above:
@@ -92,7 +94,10 @@ def locate(name: str, rows: Iterator[Row], header_row: int | None, *, delimited:
 
 
 def _is_comment(cells: list[str]) -> bool:
-    return cells[0].lstrip().startswith("#") and is_word(cells[0])
+    first = cells[0].lstrip()
+    # "#1 drug,100,2.5" is a row of the table.
+    labelled = not first.startswith("# ") and any(map(is_number, cells[1:]))
+    return first.startswith("#") and is_word(first) and not labelled
 
 
 def _profile(head: list[Row]) -> tuple[list[int], int]:
@@ -100,7 +105,9 @@ def _profile(head: list[Row]) -> tuple[list[int], int]:
     rows = [cells for _, cells in head if not _is_comment(cells)]
     counted = [cells for cells in rows if any(map(is_number, cells))]
     widths = Counter(len(_filled(cells)) for cells in counted or rows)
-    width = max(widths, key=lambda width: (widths[width] * width**2, width), default=0)
+    # Titles may hold numbers too, but they do not reach the lower half.
+    lower = {len(_filled(cells)) for cells in counted[len(counted) // 2 :] or rows}
+    width = max(lower, key=lambda width: (widths[width] * width**2, width), default=0)
     typical = [cells for cells in counted if len(_filled(cells)) == width][-15:]
     votes = Counter(i for cells in typical for i, cell in enumerate(cells) if is_number(cell))
     return sorted(i for i, count in votes.items() if count >= len(typical) / 2), width
@@ -151,7 +158,7 @@ def _headings(head: list[Row], found: Located, *, given: bool) -> tuple[list[str
     if len(head) < 2 or head[-2][0] != head[-1][0] - 1 or _is_comment(head[-2][1]):
         return lower, head[:-1]
     upper = [tidy(cell) for cell in head[-2][1]]
-    if not given and len(_filled(upper)) >= len(named) and all(map(_UNIT.fullmatch, lower)):
+    if not given and len(_filled(upper)) >= len(named) and _is_units(lower):
         found.header_row = head[-2][0]
         found.skipped.append(f"Row {head[-1][0]}: units under the headings.")
         return upper, head[:-2]
@@ -163,6 +170,12 @@ def _headings(head: list[Row], found: Located, *, given: bool) -> tuple[list[str
         group = _at(upper, position) or (group if cell else "")
         joined.append(f"{group} {cell}".strip())
     return joined, head[:-2]
+
+
+def _is_units(cells: list[str]) -> bool:
+    units = [tidy(cell) for cell in cells]
+    words = any(map(is_word, units)) and not any(map(is_number, units))
+    return words and all(map(_UNIT.fullmatch, units))
 
 
 def _has_row_names(headings: list[str], body: list[Row]) -> bool:

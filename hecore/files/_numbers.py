@@ -25,6 +25,8 @@ _TIDY = str.maketrans(
     | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
     | {"’": "'"}
 )
+# East Asian keyboards type full-width digits and signs.
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _GRAMMAR = {
     mark: re.compile(
         rf"(?:(?:\d+|[1-9]\d{{0,2}}(?P<by>[{group} '])(?:\d{{2,3}}(?P=by))*\d{{3}})(?:[{mark}]\d*)?"
@@ -51,7 +53,7 @@ def number(cell: str, mark: str) -> float | None:
         mark = "."
     text = cell.strip()
     if not text.isascii():
-        text = text.translate(_TIDY).strip()
+        text = text.translate(_TIDY).translate(_NARROW).strip()
     sign, percent = 1.0, False
     if not _GRAMMAR[mark].fullmatch(text):
         # An apostrophe or ="…" is how a number is kept as text in a spreadsheet.

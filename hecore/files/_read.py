@@ -51,6 +51,8 @@ def read_table(
             f"The workbook has tables on the sheets {quoted(table.sheet for table in tables)}. "
             'Set the option "sheet" to the one to read.'
         )
+    if tables[0]._repeated:
+        raise ModelError(tables[0]._repeated)
     return tables[0]
 
 
@@ -111,14 +113,16 @@ def _table(
 ) -> Table:
     found = locate(name, rows, header_row, delimited=sheet is None)
     positions: dict[str, int] = {}
+    repeated = None
     for position, heading in found.headings.items():
         column = heading or f"Column {letters(position)}"
         if column in positions:
             cells = (f"{letters(at)}{found.header_row}" for at in (positions[column], position))
-            raise ModelError(
+            repeated = repeated or (
                 f'{name}, cells {" and ".join(cells)}: two columns are headed "{column}". '
                 "Rename or delete one."
             )
+            column = f"{column} (column {letters(position)})"
         positions[column] = position
     return Table(
         name=name,
@@ -133,4 +137,5 @@ def _table(
         _positions=positions,
         _cells={column: found.cells[position] for column, position in positions.items()},
         _decimal=decimal,
+        _repeated=repeated,
     )

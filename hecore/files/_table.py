@@ -54,12 +54,14 @@ class Table:
     _positions: Mapping[str, int] = field(repr=False)
     _cells: Mapping[str, str] = field(repr=False)
     _decimal: str | None = field(repr=False)
+    # Set if two columns share a heading, which only a layout that goes by position can accept.
+    _repeated: str | None = field(repr=False)
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def find(self, *names: str) -> str:
-        """The heading that matches the first of these names to fit, whatever its case or spacing."""
+        """The heading for the first of these names to match, whatever its case or spacing."""
         for name in names:
             if name in self._cells:
                 return name
@@ -73,7 +75,7 @@ class Table:
         raise ModelError(f"{self.name}: {unknown_name('column', names[0], self.columns)}")
 
     def cell(self, column: str, row: int | None = None) -> str:
-        """Where a cell is, for a message. `row` counts the table's rows from 0; None is the heading."""
+        """Where a cell is, for a message. `row` counts from 0, and None is the heading."""
         column = self.find(column)
         number = max(self.header_row, 1) if row is None else self.rows[row]
         return f'{self.name}, cell {letters(self._positions[column])}{number} ("{column}")'
@@ -133,7 +135,7 @@ class Table:
             )
 
     def is_numeric(self, column: str) -> bool:
-        """Whether a column is meant for numbers: its first cells hold no more words than numbers."""
+        """Whether a column is meant for numbers: they are not outnumbered by words at its top."""
         cells = self._cells[self.find(column)].split(JOIN, 200)[:200]
         numbers = sum(_numbers.is_number(cell) or _numbers.is_error(cell) for cell in cells)
         return numbers > 0 and (
@@ -163,7 +165,8 @@ class Table:
 
     def describe(self) -> str:
         """How the file was understood, in a few lines of plain text."""
-        parts = [f"{len(self):,} rows by {len(self.columns):,} columns"]
+        sizes = ((len(self), "row"), (len(self.columns), "column"))
+        parts = [" by ".join(f"{count:,} {word}{'s' * (count > 1)}" for count, word in sizes)]
         parts.append(f"headings in row {self.header_row}" if self.header_row else "no headings")
         if self.separator:
             words = {sign: word for word, sign in SEPARATORS.items()}
