@@ -5,15 +5,28 @@ from hecore.charts._chart import Chart
 from hecore.charts._decision import ceac, eib, evpi, evppi, expected_loss, frontier, plane
 from hecore.charts._model import state_diagram, trace
 from hecore.charts._notes import rule, text
+from hecore.charts._posterior import (
+    autocorrelation,
+    caterpillar,
+    chain_trace,
+    density,
+    pairs,
+    targets,
+)
+from hecore.charts._sensitivity import one_way, tornado, two_way
 from hecore.charts._series import area, histogram, lines, scatter
 from hecore.charts._style import colours
 
 __all__ = [
     "Chart",
     "area",
+    "autocorrelation",
     "bars",
+    "caterpillar",
     "ceac",
+    "chain_trace",
     "colours",
+    "density",
     "eib",
     "evpi",
     "evppi",
@@ -23,10 +36,15 @@ __all__ = [
     "histogram",
     "intervals",
     "lines",
+    "one_way",
+    "pairs",
     "plane",
     "rule",
     "scatter",
     "state_diagram",
+    "targets",
     "text",
+    "tornado",
     "trace",
+    "two_way",
 ]

@@ -41,7 +41,7 @@ class Chart:
     ) -> None:
         # Besides options, defaults may hold `summary` (words for the text alternative), `series`
         # (the legend's order), `legend` (show it for one series too), and for each axis
-        # `_categories`, `_zero`, `_whole` (whole-number ticks) and `_tight` (no rounding out).
+        # `_categories`, `_zero`, `_padded`, `_hidden`, `_whole` (whole ticks) and `_tight` (unrounded).
         self._layers = tuple(layers)
         self._options = checked(options)
         self._defaults = dict(defaults or {})
@@ -153,7 +153,7 @@ class Chart:
             guide["tickMinStep"] = 1
         if title and axis == "x":
             guide["title"] = wrapped(title, 7.2)
-        return {"scale": scale, "axis": guide}
+        return {"scale": scale, "axis": None if "hidden" in look else guide}
 
     def _colour(self) -> dict[str, Any]:
         """The scale and legend of the series."""

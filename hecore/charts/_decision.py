@@ -89,7 +89,8 @@ def plane(
             elif abs(gain[0]) <= 1e-12 * np.abs(benefit).max():
                 title = f"{names[0]} and {old} are equally good value at {rate}"
             else:
-                title = f"{names[0]} is {'better' if gain[0] > 0 else 'worse'} value than {old} at {rate}"
+                verdict = "better" if gain[0] > 0 else "worse"
+                title = f"{names[0]} is {verdict} value than {old} at {rate}"
         notes.append(f"Below the dashed line is better value than {old}.")
     if dots:
         notes.append("Diamonds are means." if len(names) > 1 else "The diamond is the mean.")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -44,12 +44,31 @@ def vector(name: str, values: ArrayLike, least: float = -math.inf) -> Array:
     return array
 
 
-def as_frame(name: str, values: Any) -> pd.DataFrame:
-    """A DataFrame, from one or from a mapping of names to numbers or columns."""
+def draw_labels(*tables: Any) -> pd.Index:
+    """The labels of the first table that has any, or else 0, 1, ... for the longest column."""
+    rows = 1
+    for table in tables:
+        if isinstance(table, pd.DataFrame):
+            return table.index
+        for column in table.values() if isinstance(table, Mapping) else ():
+            if isinstance(column, pd.Series):
+                return column.index
+            rows = max(rows, np.size(column))
+    return pd.RangeIndex(rows)
+
+
+def as_frame(name: str, values: Any, draws: pd.Index | None = None) -> pd.DataFrame:
+    """A DataFrame, from one or from a mapping. Columns with no labels take those of `draws`."""
     if isinstance(values, Mapping):
-        single = all(np.ndim(column) == 0 for column in values.values())
+        index = None
+        if not any(isinstance(column, pd.Series | Mapping) for column in values.values()):
+            lengths = {len(column) for column in values.values() if np.ndim(column)}
+            if draws is not None and lengths <= {len(draws)}:
+                index = draws
+            elif not lengths:
+                index = pd.RangeIndex(1)
         try:
-            values = pd.DataFrame(dict(values), index=pd.RangeIndex(1) if single else None)
+            values = pd.DataFrame(dict(values), index=index)
         except ValueError:
             sizes = ", ".join(f'"{key}" has {np.size(item):,}' for key, item in values.items())
             raise ModelError(f"The columns of {name} must be equally long: {sizes}.") from None
@@ -113,4 +132,20 @@ def strategy_rows(name: str, frame: pd.DataFrame, strategies: pd.Index, draws: p
             "finite number. Correct it, or drop that draw from every table."
         )
     values.flags.writeable = False
+    return values
+
+
+def shares_of(name: str, kind: str, given: Any, names: Sequence[Any]) -> Array:
+    """A share for each of some names, in their order, adding to 1."""
+    if not isinstance(given, Mapping | pd.Series):
+        raise ModelError(f"Give the {name} as a mapping, with one for each of {quoted(names)}.")
+    shares = dict(given.items())
+    for label in shares:
+        if label not in names:
+            raise ModelError(unknown_name(kind, label, names))
+    if absent := [label for label in names if label not in shares]:
+        raise ModelError(f"The {name} leave out {quoted(absent)}. Give 0 if that is meant.")
+    values = vector(f"The {name}", [shares[label] for label in names], 0)
+    if abs(values.sum() - 1) > 1e-9:
+        raise ModelError(f"The {name} add to {values.sum():.10g}. Change them to add to 1.")
     return values

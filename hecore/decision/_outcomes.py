@@ -11,12 +11,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from hecore._display import Html, html_table
-from hecore._errors import ModelError, unknown_name
+from hecore._errors import ModelError, quoted, unknown_name
 from hecore.decision._checks import (
     NOISE,
     Array,
     Frame,
     as_frame,
+    draw_labels,
     finite,
     match_draws,
     strategy_rows,
@@ -31,7 +32,7 @@ from hecore.decision._tables import labelled
 class Outcomes:
     """Costs and effects, each with one row a draw and one column a strategy.
 
-    Give DataFrames, or mappings of strategy to a number or a column. Strategies are matched by
+    Give DataFrames, or mappings of strategy to a column or a fixed number. Strategies match by
     name and draws by label; both keep the order of `cost`. `parameters` holds the inputs of each
     draw, and `other` any further outcomes by name. `currency` and `effect_unit` only label tables
     and charts. A threshold is money per unit of effect, and more effect is better. Where a
@@ -54,7 +55,8 @@ class Outcomes:
         currency: str = "",
         effect_unit: str = "QALYs",
     ) -> None:
-        cost = as_frame("cost", cost)
+        labels = draw_labels(cost, effect, parameters)
+        cost = as_frame("cost", cost, labels)
         if not len(cost.columns):
             raise ModelError("There are no strategies. Give cost and effect a column for each.")
         if not len(cost):
@@ -64,13 +66,15 @@ class Outcomes:
         self._strategies, self._draws = cost.columns.copy(), cost.index.copy()
 
         def rows(name: str, values: Frame) -> Array:
-            return strategy_rows(name, as_frame(name, values), self._strategies, self._draws)
+            return strategy_rows(
+                name, as_frame(name, values, self._draws), self._strategies, self._draws
+            )
 
         self._cost, self._effect = rows("cost", cost), rows("effect", effect)
         self._other = {name: rows(name, values) for name, values in (other or {}).items()}
         self._parameters = None
         if parameters is not None:
-            frame = as_frame("parameters", parameters)
+            frame = as_frame("parameters", parameters, self._draws)
             self._parameters = match_draws("parameters", frame, self._draws).copy()
         self._currency, self._effect_unit = currency, effect_unit
         # The strategies before any selection, so that each keeps its colour in charts.
@@ -315,6 +319,20 @@ class Outcomes:
         if strategy not in self.strategies:
             raise ModelError(unknown_name("strategy", strategy, self._strategies))
         return self.strategies.index(strategy)
+
+    def _rival(self, strategy: Hashable | None, comparator: Hashable | None) -> int:
+        """The strategy to set against the comparator, which need not be named if it is obvious."""
+        base = self._position(comparator)
+        others = [name for name in self.strategies if name != self.strategies[base]]
+        if strategy is None and len(others) != 1:
+            choices = f"strategy= one of {quoted(others)}" if others else "a second strategy"
+            raise ModelError(f'Say what to compare with "{self.strategies[base]}": give {choices}.')
+        own = self._position(others[0] if strategy is None else strategy)
+        if own == base:
+            raise ModelError(
+                f'"{strategy}" cannot be compared with itself. Name another comparator.'
+            )
+        return own
 
     def _known_parameters(self) -> pd.DataFrame:
         if self._parameters is None:

@@ -1,0 +1,301 @@
+"""Deterministic sensitivity analysis. Every case is a row of one block, run in one call."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping
+from functools import partial
+from typing import Any, Literal, Protocol, get_args
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from hecore._display import money, number, table
+from hecore._errors import ModelError, unknown_name
+from hecore.decision._checks import NOISE, Array, as_frame, finite, vector
+from hecore.decision._outcomes import Outcomes, _minus
+
+Measure = Literal["net_benefit", "incremental_net_benefit", "icer", "cost", "effect"]
+_MOST_CASES = 1_000_000
+
+
+class _Runs(Protocol):
+    def run(self, parameters: Any, /) -> Outcomes: ...
+
+
+Model = _Runs | Callable[[pd.DataFrame], Outcomes]
+
+
+def run(model: Model, cases: pd.DataFrame) -> Outcomes:
+    """Run a model, or call a function, on a block of cases."""
+    call = getattr(model, "run", model)
+    if not callable(call):
+        raise ModelError("The model must have a run method, or be a function of a table of draws.")
+    outcomes = call(cases.copy())
+    if not isinstance(outcomes, Outcomes):
+        raise ModelError(f"The model must return Outcomes, not a {type(outcomes).__name__}.")
+    if outcomes.draws != len(cases):
+        raise ModelError(
+            f"The model was given {len(cases):,} rows of parameters and returned "
+            f"{outcomes.draws:,}. It must return a row for each."
+        )
+    drawn = outcomes._draws
+    if not drawn.equals(cases.index) and drawn.is_unique and drawn.isin(cases.index).all():
+        return outcomes.replace(cost=outcomes.cost.loc[cases.index])
+    return outcomes
+
+
+def _base_case(parameters: Any, varied: Any) -> dict[Any, Any]:
+    if isinstance(parameters, pd.Series):
+        parameters = parameters.to_dict()
+    frame = as_frame("parameters", parameters)
+    if len(frame) != 1:
+        raise ModelError(
+            f"The base case needs one value of each parameter, not {len(frame):,}. "
+            "For a table of draws, pass its means: draws.mean()."
+        )
+    for name in varied:
+        if name not in frame.columns:
+            raise ModelError(unknown_name("parameter", name, frame.columns))
+    return dict(frame.to_dict("records")[0])
+
+
+def _vary(
+    model: Model, base: dict[Any, Any], changes: Mapping[str, Array], labels: Any
+) -> Outcomes:
+    # A fault in the model names the draw by its label, so the label says which case it was.
+    return run(model, pd.DataFrame(base | dict(changes), index=labels))
+
+
+def _along(model: Model, base: dict[Any, Any], name: str, values: Array) -> Outcomes:
+    labels = [f"{place} ({name} = {value:g})" for place, value in enumerate(values)]
+    return _vary(model, base, {name: values}, labels)
+
+
+def _measured(
+    outcomes: Outcomes, measure: Measure, threshold: float | None, comparator: Hashable | None
+) -> pd.DataFrame:
+    """Cases by strategies, with what a chart needs to label them in `attrs`."""
+    if measure not in get_args(Measure):
+        raise ModelError(unknown_name("measure", measure, get_args(Measure)))
+    base = outcomes._position(comparator)
+    if measure.endswith("net_benefit"):
+        if threshold is None:
+            raise ModelError('Net benefit needs a threshold. Give one, or use measure="icer".')
+        values = outcomes._benefit(threshold)
+        values = values if measure == "net_benefit" else _minus(values, base)
+    elif measure == "icer":
+        gained = _minus(outcomes._effect, base)
+        values = _minus(outcomes._cost, base) / np.where(gained == 0, np.nan, gained)
+    else:
+        values = outcomes._cost if measure == "cost" else outcomes._effect
+    frame = outcomes._frame(values)
+    if measure in ("icer", "incremental_net_benefit"):
+        if len(outcomes.strategies) < 2:
+            raise ModelError(f'"{measure}" compares strategies, and the model has only one.')
+        frame = frame.drop(columns=[outcomes.strategies[base]])
+    frame.attrs = {
+        "measure": measure,
+        "threshold": None if threshold is None else finite("threshold", threshold, 0),
+        "comparator": outcomes.strategies[base],
+        "strategies": outcomes._family,
+        "currency": outcomes.currency,
+        "effect_unit": outcomes.effect_unit,
+    }
+    return frame
+
+
+def one_way(
+    model: Model,
+    parameters: Any,
+    name: str,
+    values: ArrayLike,
+    *,
+    threshold: float | None = None,
+    measure: Measure = "net_benefit",
+    comparator: Hashable | None = None,
+) -> pd.DataFrame:
+    """A measure as one parameter takes each value and the rest stay put: values by strategies.
+
+    `model` has a `run` method, or is a function from a DataFrame of parameters to Outcomes.
+    "incremental_net_benefit" and "icer" are against the comparator, by default the first strategy,
+    which then has no column. This ICER is the signed ratio, NaN where effects are equal.
+
+    >>> def model(p):
+    ...     return Outcomes({"Old": 0, "New": p["price"]}, {"Old": 1, "New": 1 + p["gain"]})
+    >>> base = {"price": 100, "gain": 0.5}
+    >>> one_way(model, base, "price", [50, 200], measure="icer")["New"].tolist()
+    [100.0, 400.0]
+    """
+    grid = vector(f'The values of "{name}"', values)
+    outcomes = _along(model, _base_case(parameters, [name]), name, grid)
+    result = _measured(outcomes, measure, threshold, comparator)
+    result.index = pd.Index(grid, name=name)
+    return result
+
+
+def two_way(
+    model: Model,
+    parameters: Any,
+    values: Mapping[str, ArrayLike],
+    *,
+    threshold: float | None = None,
+    measure: Measure = "net_benefit",
+    comparator: Hashable | None = None,
+) -> pd.DataFrame:
+    """As `one_way`, for every pair of the values of two parameters, which make the index.
+
+    >>> def model(p):
+    ...     return Outcomes({"Old": 0, "New": p["price"]}, {"Old": 1, "New": 1 + p["gain"]})
+    >>> grid = {"price": [50, 200], "gain": [0.1, 1]}
+    >>> two_way(model, {"price": 0, "gain": 0}, grid, threshold=100).idxmax(axis=1).tolist()
+    ['Old', 'New', 'Old', 'Old']
+    """
+    if not isinstance(values, Mapping) or len(values) != 2:
+        raise ModelError('Give the values of two parameters, as {"a": [...], "b": [...]}.')
+    base = _base_case(parameters, values)
+    first, second = (vector(f'The values of "{name}"', each) for name, each in values.items())
+    if len(first) * len(second) > _MOST_CASES:
+        raise ModelError(
+            f"A grid of {len(first):,} by {len(second):,} is past the limit, {_MOST_CASES:,}."
+        )
+    pairs = np.repeat(first, len(second)), np.tile(second, len(first))
+    a, b = (
+        [f"{name} = {v:g}" for v in grid]
+        for name, grid in zip(values, (first, second), strict=True)
+    )
+    labels = [f"({one}, {other})" for one in a for other in b]
+    outcomes = _vary(model, base, dict(zip(values, pairs, strict=True)), labels)
+    result = _measured(outcomes, measure, threshold, comparator)
+    result.index = pd.MultiIndex.from_arrays(pairs, names=list(values))
+    return result
+
+
+def _limits(name: str, given: Any) -> Array:
+    ends = vector(
+        f'The range of "{name}"',
+        given.quantile([0.025, 0.975]) if hasattr(given, "support") else given,
+    )
+    if len(ends) != 2 or ends[0] > ends[1]:
+        raise ModelError(f'The range of "{name}" must be (low, high), not {given!r}.')
+    return ends
+
+
+def tornado(
+    model: Model,
+    parameters: Any,
+    ranges: Mapping[str, Any],
+    *,
+    threshold: float | None = None,
+    measure: Measure = "incremental_net_benefit",
+    strategy: Hashable | None = None,
+    comparator: Hashable | None = None,
+) -> pd.DataFrame:
+    """One strategy's measure with each parameter in turn at its limits, widest swing first.
+
+    A range is (low, high), or a distribution for its central 95%. The columns are `low`, `high`,
+    `at_low`, `at_high`, `base` and `swing`. For ICERs, `changes_quadrant` marks a range over which
+    the extra cost or effect changes sign, so that the ratios at its ends cannot be compared.
+    `strategy` may be left out if there is only one besides the comparator.
+
+    >>> def model(p):
+    ...     return Outcomes({"Old": 0, "New": p["price"]}, {"Old": 1, "New": 1 + p["gain"]})
+    >>> ranges = {"price": (50, 200), "gain": (0, 1)}
+    >>> tornado(model, {"price": 100, "gain": 0.5}, ranges, threshold=1000)["swing"].to_dict()
+    {'gain': 1000.0, 'price': 150.0}
+    """
+    if not isinstance(ranges, Mapping) or not ranges:
+        raise ModelError('Give at least one range, as {"name": (low, high)}.')
+    base = _base_case(parameters, ranges)
+    limits = np.array([_limits(name, given) for name, given in ranges.items()])
+    changes, labels = {}, ["(the base case)"]
+    for place, (name, ends) in enumerate(zip(ranges, limits, strict=True)):
+        changes[name] = np.full(limits.size + 1, finite(f'The base value of "{name}"', base[name]))
+        changes[name][2 * place + 1 : 2 * place + 3] = ends
+        labels += [f"({name} low, at {ends[0]:g})", f"({name} high, at {ends[1]:g})"]
+    outcomes = _vary(model, base, changes, labels)
+    measured = _measured(outcomes, measure, threshold, comparator)
+    strategy = (
+        outcomes.strategies[outcomes._rival(strategy, comparator)] if strategy is None else strategy
+    )
+    own = outcomes._position(strategy)
+    if strategy not in measured.columns:
+        raise ModelError(f'"{strategy}" cannot be compared with itself. Name another comparator.')
+    values = measured[strategy].to_numpy()
+    frame = pd.DataFrame(limits, pd.Index(list(ranges), name="parameter"), ["low", "high"])
+    frame = frame.assign(at_low=values[1::2], at_high=values[2::2], base=values[0])
+    frame["swing"] = (frame["at_high"] - frame["at_low"]).abs()
+    if measure == "icer":
+        old = outcomes._position(comparator)
+        signs = np.sign([_minus(rows, old)[own] for rows in (outcomes._cost, outcomes._effect)])
+        frame["changes_quadrant"] = (signs[:, 1:] != signs[:, :1]).any(0).reshape(-1, 2).any(1)
+    frame = frame.sort_values("swing", ascending=False, kind="stable", na_position="first")
+    show = number if measure == "effect" else partial(money, currency=outcomes.currency)
+    result = table(
+        frame,
+        formats=dict.fromkeys(["at_low", "at_high", "base", "swing"], show),
+        headings={name: name.replace("_", " ").capitalize() for name in ["parameter", *frame]},
+    )
+    result.attrs = measured.attrs | {"strategy": strategy}
+    return result
+
+
+def threshold_search(
+    model: Model,
+    parameters: Any,
+    name: str,
+    between: tuple[float, float],
+    *,
+    threshold: float,
+    strategy: Hashable | None = None,
+    comparator: Hashable | None = None,
+) -> float:
+    """The value of a parameter at which the decision changes, such as a break-even price.
+
+    It finds where the best strategy changes. Given a `strategy` or `comparator`, it finds where
+    those two have equal net benefit, which is where their ICER equals the threshold. The range is
+    first scanned at 201 values, and refused unless that shows exactly one change.
+
+    >>> def model(p):
+    ...     return Outcomes({"Old": 0, "New": p["price"]}, {"Old": 1, "New": 1.5})
+    >>> round(threshold_search(model, {"price": 0}, "price", (0, 999), threshold=300), 6)
+    150.0
+    """
+    base = _base_case(parameters, [name])
+    grid = np.linspace(*_limits(name, between).tolist(), 201)
+    outcomes = _along(model, base, name, grid)
+    if strategy is not None or comparator is not None:
+        pair = outcomes._position(comparator), outcomes._rival(strategy, comparator)
+        outcomes = outcomes.select([outcomes.strategies[place] for place in pair])
+    rivals = outcomes.strategies
+    place = _only_change(outcomes, threshold, grid, name)
+    first = _winners(outcomes, threshold)[place]
+    # Each pass narrows the range 200 times. It needs no smoothness, so it finds a jump too.
+    for _ in range(4):
+        grid = np.linspace(grid[place], grid[place + 1], 201)
+        outcomes = _along(model, base, name, grid).select(rivals)
+        changed = np.flatnonzero(_winners(outcomes, threshold)[1:] != first)
+        place = int(changed[0]) if len(changed) else 199
+    return float(grid[place : place + 2].mean())
+
+
+def _winners(outcomes: Outcomes, threshold: float) -> Any:
+    """The best strategy in each case; the first listed, where only rounding parts them."""
+    benefit = outcomes._benefit(threshold)
+    size = threshold * np.abs(outcomes._effect).max(axis=0) + np.abs(outcomes._cost).max(axis=0)
+    return (benefit >= benefit.max(axis=0) - NOISE * size).argmax(axis=0)
+
+
+def _only_change(outcomes: Outcomes, threshold: float, grid: Array, name: str) -> int:
+    """The last position before the best strategy changes, which it must do just once."""
+    best, strategies = _winners(outcomes, threshold), outcomes.strategies
+    changes = np.flatnonzero(np.diff(best))
+    span = f"Between {name} = {grid[0]:g} and {grid[-1]:g}"
+    if not len(changes):
+        raise ModelError(f'{span}, "{strategies[best[0]]}" is always best. Try a wider range.')
+    if len(changes) > 1:
+        where = ", ".join(f'to "{strategies[best[i + 1]]}" near {grid[i]:.3g}' for i in changes[:6])
+        raise ModelError(
+            f"{span}, the best strategy changes {len(changes)} times: {where}. Narrow the range."
+        )
+    return int(changes[0])
