@@ -1,7 +1,22 @@
 """Models that turn parameters into `Outcomes`."""
 
 from hecore.models._arm import REST, Arm, Tunnel
+from hecore.models._events import event_times
+from hecore.models._individual import Simulation, microsimulate
 from hecore.models._markov import MarkovModel
 from hecore.models._trace import Trace
+from hecore.models._tree import Chance, DecisionTree, Leaf
 
-__all__ = ["REST", "Arm", "MarkovModel", "Trace", "Tunnel"]
+__all__ = [
+    "REST",
+    "Arm",
+    "Chance",
+    "DecisionTree",
+    "Leaf",
+    "MarkovModel",
+    "Simulation",
+    "Trace",
+    "Tunnel",
+    "event_times",
+    "microsimulate",
+]

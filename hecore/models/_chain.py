@@ -137,17 +137,18 @@ class Layout:
                 chain.one_off.append(Reward(outcome, state, False, array))
         return chain
 
+    def fits(self, array: Any) -> bool:
+        """Whether an array lines up with `t` and `p`."""
+        shape = array.shape
+        return len(shape) == 2 and shape[0] in (1, self.cycles) and shape[1] in (1, self.width)
+
     def _array(self, value: Any, what: str, *, by_cycle: bool = True) -> Floats:
         array = np.asarray(value)
         if array.dtype.kind not in "fiub":
             raise ModelError(f"{what} must be a number or an array of numbers, not {value!r:.60}.")
         if array.size == 1:
             array = array.reshape(1, 1)
-        elif (
-            array.ndim != 2
-            or array.shape[0] not in (1, self.cycles)
-            or array.shape[1] not in (1, self.width)
-        ):
+        elif not self.fits(array):
             raise ModelError(
                 f"{what} has shape {array.shape}, which does not line up with p and t. "
                 "To read a table by cycle, index it with t, as in table[t]."

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, TypeVar
 import numpy as np
 
 from hecore._errors import ModelError, quoted
-from hecore.inputs._checks import Floats, OutOfRange
+from hecore.inputs._checks import Floats
 from hecore.inputs._time import DISCOUNT_RANGE
 from hecore.models._chain import Chain, Layout
 from hecore.models._counting import MOVE_TIMES, cycle_shares
-from hecore.models._faults import first_cell, first_fault, start_faults
+from hecore.models._faults import first_cell, first_fault, placed, refuse_missing, start_faults
 from hecore.models._kernel import Job, Result, backend, kernel
 from hecore.models._parameters import Block, Draws, Parameters, blocks, frozen
 
@@ -23,11 +23,6 @@ if TYPE_CHECKING:
     from hecore.models._markov import MarkovModel
 
 T = TypeVar("T")
-
-_ARRAY_ADVICE = (
-    "p and t hold whole arrays. Use np.where(condition, a, b) in place of if, np.minimum in "
-    "place of min, and np.exp in place of math.exp."
-)
 
 
 class Solved(NamedTuple):
@@ -46,7 +41,7 @@ class Run:
         self.backend = backend()
         self._solve = kernel(self.backend)
         self._t = frozen(np.arange(model.cycles, dtype=np.int64)[:, None])
-        self._shares = cycle_shares(model.count, model.cycles) * model.cycle_length
+        self.shares = cycle_shares(model.count, model.cycles) * model.cycle_length
         # numba wants a block's arrays to stay in cache; NumPy wants few, wide calls.
         widest = max(64, 50_000 // model.cycles) if self.backend == "numba" else 2048
         room = 4_000_000 // (model.cycles * len(model._states.labels))
@@ -54,6 +49,10 @@ class Run:
 
     def each_block(self, work: Callable[[Block], T]) -> Iterator[tuple[Block, T]]:
         """Results in order, with only a few blocks in memory at a time."""
+        if len(self.blocks) > 1:
+            # glibc hands freed arrays back to the system, and each block then faults its pages in
+            # again, until it has once seen a larger array freed. This one is never touched.
+            np.empty(4_000_000)
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         threads = min(len(self.blocks), cores or 1, 8) if self.backend == "numba" else 1
         if threads == 1:
@@ -92,7 +91,7 @@ class Run:
                 for reward in chains[i].rewards
             ]
             rates = (np.concatenate([factor] * len(group)) for factor in (decay, lag))
-            job = Job(chain, rewards, self._shares, next(rates), next(rates), trace, flows)
+            job = Job(chain, rewards, self.shares, next(rates), next(rates), trace, flows)
             with np.errstate(invalid="ignore", over="ignore"):
                 result = self._solve(job)
                 if result is None or any(start_faults(chain.start, self.model._states.labels)):
@@ -152,19 +151,8 @@ class Run:
         layout = Layout(model._states, model.cycles, block.width)
         chains = []
         for strategy in self.strategies:
-            try:
+            with placed(block, strategy, layout):
                 chains.append(layout.chain(model.arm(p, self._t, strategy), model.start))
-            except ModelError as error:
-                column = cycle = None
-                if isinstance(error, OutOfRange) and np.ndim(bad := error.bad) == 2:
-                    shape: Any = np.shape(bad)
-                    if shape[0] in (1, model.cycles) and shape[1] in (1, block.width):
-                        column, cycle = first_cell(bad)
-                raise ModelError(f"{block.place(strategy, column, cycle)}: {error}") from error
-            except (TypeError, ValueError) as error:
-                if "truth value" in str(error) or "Python scalars" in str(error):
-                    raise ModelError(f"{block.place(strategy)}: {_ARRAY_ADVICE}") from error
-                raise
         for strategy, chain in zip(self.strategies, chains, strict=True):
             if odd := set(chain.outcomes) ^ set(chains[0].outcomes):
                 raise ModelError(
@@ -194,11 +182,7 @@ class Run:
             raise ModelError(
                 f"{block.place(strategy, column, cycle if cycle >= 0 else None)}: {words}"
             )
-        if missing:
-            place = block.place(self.strategies[0], missing[1])
-            raise ModelError(
-                f'{place}: parameter "{missing[0]}" is missing (nan). Give it a value.'
-            )
+        refuse_missing(block, p, self.strategies[0])
         raise ModelError(
             "A total is too large to compute. Check the rewards and the discount rates."
         )

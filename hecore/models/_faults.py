@@ -6,12 +6,15 @@ The kernels only notice that something is wrong. The search happens here, off th
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hecore.inputs._checks import Floats
-from hecore.models._chain import TOLERANCE, Chain
+from hecore._errors import ModelError
+from hecore.inputs._checks import Floats, OutOfRange
+from hecore.models._chain import TOLERANCE, Chain, Layout
+from hecore.models._parameters import Block, Parameters
 
 
 class Fault(NamedTuple):
@@ -114,3 +117,30 @@ def first_fault(chain: Chain, labels: list[str]) -> Fault | None:
             *reward_faults(chain, labels),
         ]
     return min(faults, key=lambda fault: fault[:2], default=None)
+
+
+@contextmanager
+def placed(block: Block, strategy: str, layout: Layout | None = None) -> Iterator[None]:
+    """Say where in a run an error inside a model function arose."""
+    try:
+        yield
+    except ModelError as error:
+        column = cycle = None
+        bad = error.bad if isinstance(error, OutOfRange) else None
+        if layout and bad is not None and layout.fits(bad):
+            column, cycle = first_cell(bad)
+        raise ModelError(f"{block.place(strategy, column, cycle)}: {error}") from error
+    except (TypeError, ValueError) as error:
+        if "truth value" in str(error) or "Python scalars" in str(error):
+            raise ModelError(
+                f"{block.place(strategy)}: a model works on whole arrays. Use np.where(condition, "
+                "a, b) in place of if, np.minimum in place of min, and np.exp in place of math.exp."
+            ) from error
+        raise
+
+
+def refuse_missing(block: Block, p: Parameters, strategy: str) -> None:
+    """A NaN can vanish in a comparison, so any that the model read is refused."""
+    if missing := p._missing():
+        place = block.place(strategy, missing[1])
+        raise ModelError(f'{place}: parameter "{missing[0]}" is missing (nan). Give it a value.')

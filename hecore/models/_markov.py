@@ -166,19 +166,8 @@ class MarkovModel:
             _same_form(names, solved[0].outcomes)
             for position, strategy in enumerate(solved):
                 totals[:, position, block.rows.start : block.rows.stop] += strategy.result.totals
-        columns = pd.Index(self.strategies)
-        frames = {
-            name: pd.DataFrame(values.T, index=run.draws.index, columns=columns, copy=False)
-            for name, values in zip(names, totals, strict=True)
-        }
-        return Outcomes(
-            frames.pop("cost"),
-            frames.pop("effect"),
-            run.draws.frame(),
-            other=frames,
-            currency=self.currency,
-            effect_unit=self.effect_unit,
-        )
+        by_name = dict(zip(names, totals, strict=True))
+        return self._outcomes(by_name, run.draws.index, run.draws.frame())
 
     def trace(
         self,
@@ -233,9 +222,28 @@ class MarkovModel:
         cycle = whole_number("cycle", cycle, least=0, most=self.cycles - 1)
         found, labels = self.transitions(parameters, strategy), self._states.labels
         matrix = np.zeros((len(labels), len(labels)))
-        for (origin, to), value in zip(found.columns, found.to_numpy()[cycle], strict=True):
+        moves: list[Any] = found.columns.tolist()
+        for (origin, to), value in zip(moves, found.to_numpy()[cycle], strict=True):
             matrix[self._states.find(origin)[0], self._states.find(to)[0]] = value
         return table(pd.DataFrame(matrix, index=pd.Index(labels, name="from"), columns=labels))
+
+    def _outcomes(
+        self, totals: Mapping[str, Floats], index: pd.Index, parameters: pd.DataFrame | None
+    ) -> Outcomes:
+        """From arrays of strategies by draws."""
+        columns = pd.Index(self.strategies)
+        frames = {
+            name: pd.DataFrame(values.T, index=index, columns=columns, copy=False)
+            for name, values in totals.items()
+        }
+        return Outcomes(
+            frames.pop("cost"),
+            frames.pop("effect"),
+            parameters,
+            other=frames,
+            currency=self.currency,
+            effect_unit=self.effect_unit,
+        )
 
     def _run(self, parameters: Given, strategies: Sequence[str] | str) -> Run:
         names = distinct_names(
