@@ -12,7 +12,7 @@ __version__ = "0.1.0"
 
 
 def __getattr__(name: str) -> _Any:
-    if name in ("bayes", "charts", "files", "teach"):
+    if name in ("bayes", "charts", "files", "report", "teach"):
         return _import_module(f"hecore.{name}")
     if name == "read_psa":
         return _import_module("hecore.files").read_psa
