@@ -105,9 +105,11 @@ def _profile(head: list[Row]) -> tuple[list[int], int]:
     rows = [cells for _, cells in head if not _is_comment(cells)]
     counted = [cells for cells in rows if any(map(is_number, cells))]
     widths = Counter(len(_filled(cells)) for cells in counted or rows)
-    # Titles may hold numbers too, but they do not reach the lower half.
-    lower = {len(_filled(cells)) for cells in counted[len(counted) // 2 :] or rows}
-    width = max(lower, key=lambda width: (widths[width] * width**2, width), default=0)
+    # Titles may hold numbers too, but they come before the last row of headings.
+    worded = [i for i, cells in enumerate(rows) if not any(map(is_number, cells))]
+    start = max((i for i in worded if i + 1 < len(rows) and len(_filled(rows[i])) > 1), default=0)
+    lower = {len(_filled(cells)) for cells in rows[start:] if any(map(is_number, cells))}
+    width = max(lower or widths, key=lambda width: (widths[width] * width**2, width), default=0)
     typical = [cells for cells in counted if len(_filled(cells)) == width][-15:]
     votes = Counter(i for cells in typical for i, cell in enumerate(cells) if is_number(cell))
     return sorted(i for i, count in votes.items() if count >= len(typical) / 2), width

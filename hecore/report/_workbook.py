@@ -1,0 +1,114 @@
+"""A report as an Excel workbook, with numbers unrounded and labels as text."""
+
+from __future__ import annotations
+
+import io
+import math
+import numbers
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.styles import Alignment, Font
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.worksheet import Worksheet
+
+from hecore._display import currency_prefix, places
+from hecore.report._reading import Question
+from hecore.report._section import Section, headings, look
+from hecore.report._text import printable
+
+_BOLD = Font(bold=True)
+_WRAPPED = Alignment(wrap_text=True, vertical="top")
+# Sheets are named for what their table holds, so that no label of a user's becomes a name.
+_SHEET_FOR_COLUMN = {
+    "status": "ICERs",
+    "evppi": "EVPPI",
+    "net_benefit": "At the threshold",
+    "expected_loss": "Standard errors",
+    "icer": "Increments",
+    "cost": "Means",
+}
+
+
+def as_workbook(
+    title: str, summary: Sequence[str], sections: Sequence[Section], question: Question
+) -> bytes:
+    """A sheet for the reading, one for each table, and one for each set of curves."""
+    book, outcomes = Workbook(), question.outcomes
+    sheet = book.worksheets[0]
+    sheet.title, sheet.column_dimensions["A"].width = "Reading", 110
+    lines: list[tuple[str, bool]] = []
+    for heading, paragraphs in [(title, summary), *((s.title, s.paragraphs) for s in sections)]:
+        lines += [(heading, True), *((text, False) for text in paragraphs), ("", False)]
+    for row, (text, bold) in enumerate(lines, 1):
+        _put(sheet, row, 1, text, bold=bold).alignment = _WRAPPED
+
+    for table in (table for section in sections for table in section.tables):
+        name = next(name for column, name in _SHEET_FOR_COLUMN.items() if column in table)
+        name = "EVPPI of groups" if name in book.sheetnames else name
+        formats = [_format(str(c), table[c], outcomes.currency) for c in table.columns]
+        sheet = _sheet(book, name, headings(table), table, ["General", *formats])
+        _put(sheet, len(table) + 3, 1, look(table)["caption"])
+
+    if len(outcomes.strategies) > 1 and outcomes.draws > 1:
+        grid, names = question.thresholds, [str(name) for name in outcomes.strategies]
+        steps = _format("threshold", pd.Series(grid), outcomes.currency)
+        loss, evpi = outcomes.expected_loss(grid), outcomes.evpi(grid)
+        losses = _format("loss", loss.max(), outcomes.currency)
+        worth = _format("evpi", evpi, outcomes.currency)
+        for name, columns, table, formats in (
+            ("Acceptability", names, outcomes.ceac(grid), ["0.0%"] * len(names)),
+            ("Frontier", ["Best on average", "Probability"], outcomes.ceaf(grid), ["@", "0.0%"]),
+            ("Expected loss", names, loss, [losses] * len(names)),
+            ("EVPI", ["EVPI"], evpi.to_frame(), [worth]),
+        ):
+            _sheet(book, name, ["Threshold", *columns], table, [steps, *formats])
+    saved = io.BytesIO()
+    book.save(saved)
+    return saved.getvalue()
+
+
+def _format(column: str, values: pd.Series, currency: str) -> str:
+    if values.dtype.kind not in "iuf":
+        return "General"
+    if column.startswith(("probability", "share")):
+        return "0.0%"
+    decimals = min(places(float(values.abs().max())), 10)
+    digits = "#,##0" + ("." + "0" * decimals if decimals else "")
+    sign = printable(currency_prefix(currency)).replace('"', "")[:20]
+    return digits if column.endswith("effect") or not sign else f'"{sign}"{digits}'
+
+
+def _sheet(
+    book: Workbook, name: str, titles: Sequence[str], table: pd.DataFrame, formats: Sequence[str]
+) -> Worksheet:
+    sheet: Worksheet = book.create_sheet(name)
+    rows: Iterable[tuple[Any, ...]] = table.itertuples(name=None)
+    for row, values in enumerate(rows, 2):
+        for column, (value, style) in enumerate(zip(values, formats, strict=True), 1):
+            _put(sheet, row, column, value).number_format = style
+    for column, text in enumerate(titles, 1):
+        _put(sheet, 1, column, text, bold=True).alignment = _WRAPPED
+        cells = (sheet.cell(row, column).value for row in range(2, len(table) + 2))
+        longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
+        sheet.column_dimensions[get_column_letter(column)].width = min(max(16, longest + 2), 50)
+    sheet.freeze_panes = "B2"
+    return sheet
+
+
+def _put(sheet: Worksheet, row: int, column: int, value: Any, *, bold: bool = False) -> Any:
+    cell: Any = sheet.cell(row, column)
+    if isinstance(value, numbers.Real):
+        cell.value = float(value) if math.isfinite(value) else None
+    elif text := printable(str(value)):
+        cell.value = text
+        # openpyxl would store "=1+1" as a formula and "#N/A" as an error. The quote prefix keeps
+        # such a label as text even after someone edits the cell.
+        cell.data_type = "s"
+        if text[0] in "=+-@#":
+            cell.quotePrefix = True
+    if bold:
+        cell.font = _BOLD
+    return cell
