@@ -15,10 +15,10 @@ from hecore._errors import ModelError, unknown_name
 from hecore.bayes._density import LogPosterior, Priors, prior_layout
 from hecore.bayes._emcee import emcee
 from hecore.bayes._imis import imis
-from hecore.bayes._maximum import maximum
 from hecore.bayes._parameters import Parameters
 from hecore.bayes._posterior import Posterior
 from hecore.bayes._progress import Progress
+from hecore.bayes._search import maximum
 from hecore.bayes._targets import Target
 from hecore.inputs._checks import Seed, generator
 
@@ -183,7 +183,7 @@ class Calibration:
         return predictions
 
     def _located(self, error: ModelError, frame: pd.DataFrame, points: np.ndarray) -> ModelError:
-        """Halve the block down to a draw that fails: its number alone would tell the user nothing."""
+        """Halve the block down to a draw that fails, since its number alone says nothing."""
         while len(frame) > 1:
             half = len(frame) // 2
             try:

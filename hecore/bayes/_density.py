@@ -48,19 +48,6 @@ class LogPosterior:
     def sample_prior(self, count: int, rng: np.random.Generator) -> np.ndarray:
         return np.column_stack([prior.sample(count, seed=rng) for prior in self.priors.values()])
 
-    def best_of_prior(self, groups: int, each: int, rng: np.random.Generator) -> np.ndarray:
-        """For each group, the best `each` of its own sample from the prior, group after group."""
-        tried = max(10 * each, 50)
-        points = self.sample_prior(groups * tried, rng)
-        scores = self(points).reshape(groups, tried)
-        best = np.argsort(-scores, axis=1, kind="stable")[:, :each]
-        if np.isneginf(np.take_along_axis(scores, best, axis=1)).any():
-            raise ModelError(
-                f"The likelihood is zero at {np.isneginf(scores).mean():.0%} of the points drawn "
-                "from the priors, so too few can start a chain. Narrow the priors or give a start."
-            )
-        return points[(best + tried * np.arange(groups)[:, None]).ravel()]
-
     def check_start(self, points: np.ndarray) -> np.ndarray:
         scores = self(points)
         if np.isneginf(scores).any():

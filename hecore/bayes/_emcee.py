@@ -19,6 +19,7 @@ from hecore.bayes._density import (
 from hecore.bayes._parameters import Function
 from hecore.bayes._posterior import Posterior, from_run
 from hecore.bayes._progress import Progress, reporter
+from hecore.bayes._search import gather
 from hecore.bayes._summary import Sampling
 from hecore.inputs._checks import Seed, generator
 
@@ -31,7 +32,7 @@ def emcee(
     seed: Seed,
     draws: int = 200,
     warmup: int = 100,
-    walkers: int = 48,
+    walkers: int = 128,
     ensembles: int = 4,
     keep_warmup: bool = False,
     progress: Progress = None,
@@ -60,7 +61,7 @@ def emcee(
     density = LogPosterior(log_likelihood, priors, layout)
     report = reporter(progress, total)
     if starts is None:
-        points = density.best_of_prior(ensembles, walkers, rng)
+        points = gather(density, ensembles, walkers, rng).reshape(-1, size)
     else:
         density.check_start(starts)
         centres = spread_start(starts, ensembles, "ensembles").repeat(walkers, axis=0)

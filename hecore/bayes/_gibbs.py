@@ -21,6 +21,7 @@ from hecore.bayes._parameters import Function, Layout
 from hecore.bayes._posterior import Posterior, from_run
 from hecore.bayes._progress import Progress, reporter
 from hecore.bayes._random_walk import MetropolisStep, Move, RandomWalk, Step
+from hecore.bayes._search import gather
 from hecore.bayes._summary import Sampling
 from hecore.inputs._checks import Seed, generator
 
@@ -124,7 +125,7 @@ def metropolis(
 
     `log_likelihood(p)` returns a number for each row of `p`, and is never called outside the
     `priors`; a parameter without a prior has a flat one. Without `start`, chains begin at
-    likely points among draws from the priors.
+    likely points found by independent searches of the priors.
 
     `step` is a number, or one for each name: the sd of a "normal" `proposal`, or the half-width
     of a "uniform" one. With `tune`, the warm-up changes the steps' sizes and learns their
@@ -142,8 +143,9 @@ def metropolis(
     rng = generator(seed)
     if start is None:
         layout = prior_layout(priors)
-        check_size(50 * whole_number("chains", chains) * len(layout.columns))
-        points = LogPosterior(log_likelihood, priors, layout).best_of_prior(int(chains), 1, rng)
+        chains = whole_number("chains", chains)
+        found = gather(LogPosterior(log_likelihood, priors, layout), 4, max(chains, 100), rng)
+        points = found[np.arange(chains) % 4, rng.permutation(found.shape[1])[:chains]]
         start = [dict(zip(layout.columns, point, strict=True)) for point in points]
     update = MetropolisStep(log_likelihood, priors=priors, step=step, proposal=proposal, tune=tune)
     return gibbs(
@@ -190,8 +192,9 @@ class _ExactDraw:
                 proposed[:, self.layout.places[name]] = self._shaped(part, shape)
         if not np.isfinite(proposed).all():
             chain, column = np.argwhere(~np.isfinite(proposed))[0]
+            name = self.layout.columns[column]
             raise ModelError(
-                f'Chain {chain}, iteration {iteration}: the update of "{self.layout.columns[column]}" '
+                f'Chain {chain}, iteration {iteration}: the update of "{name}" '
                 f"gave {proposed[chain, column]} from {self.layout.describe(points[chain])}. "
                 "Check its full conditional."
             )

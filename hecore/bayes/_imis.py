@@ -9,6 +9,7 @@ from hecore.bayes._density import LogPosterior, Priors, check_size, prior_layout
 from hecore.bayes._parameters import Function
 from hecore.bayes._posterior import Posterior, from_run
 from hecore.bayes._progress import Progress, reporter
+from hecore.bayes._search import gather, highest
 from hecore.bayes._summary import Sampling
 from hecore.inputs._checks import Seed, generator
 
@@ -67,7 +68,14 @@ def imis(
         if step == steps or (1 - (1 - weights) ** draws).sum() >= (1 - 1 / np.e) * draws:
             break
         report(step + 1)
-        components.append(_Component(sample, weights, spread, points))
+        if step == 0 and weights.max() > 0.5:
+            # The prior sample missed the posterior, and small steps would only crawl towards it.
+            found = highest(density, gather(density, 4, 100, rng))
+            components.append(_Component(found[0], found, np.ones(len(found))))
+        else:
+            centre = sample[np.argmax(weights)]
+            near = np.argpartition((((sample - centre) / spread) ** 2).sum(axis=1), points)[:points]
+            components.append(_Component(centre, sample[near], weights[near] + 1 / len(sample)))
         fresh = components[-1].sample(points, rng)
         log_prior = density.log_prior(fresh)
         parts = [np.log(5) + log_prior, *(part.log_density(fresh) for part in components)]
@@ -81,14 +89,11 @@ def imis(
 
 
 class _Component:
-    """A normal about the heaviest point, shaped like the weighted points nearest to it."""
+    """A normal about a centre, shaped like the weighted points around it."""
 
-    def __init__(self, sample: np.ndarray, weights: np.ndarray, spread: np.ndarray, count: int):
-        self.centre = sample[np.argmax(weights)]
-        offsets = sample - self.centre
-        near = np.argpartition(((offsets / spread) ** 2).sum(axis=1), count)[:count]
-        shares = weights[near] + 1 / len(sample)
-        covariance = (offsets[near].T * shares) @ offsets[near] / shares.sum()
+    def __init__(self, centre: np.ndarray, neighbours: np.ndarray, shares: np.ndarray) -> None:
+        self.centre, offsets = centre, neighbours - centre
+        covariance = (offsets.T * shares) @ offsets / shares.sum()
         self.factor = np.linalg.cholesky(covariance + 1e-9 * np.diag(np.diag(covariance)))
         self.inverse = np.linalg.inv(self.factor)
         self.constant = -np.log(np.sqrt(2 * np.pi) * np.diag(self.factor)).sum()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -93,10 +94,10 @@ def transition_rates(
 
 
 def _read(counts: Any) -> dict[str, dict[str, float]]:
-    rows = counts.to_dict("index") if isinstance(counts, pd.DataFrame) else counts
+    rows: Any = counts.to_dict("index") if isinstance(counts, pd.DataFrame) else counts
     for origin, row in rows.items():
         for to, count in row.items():
-            if not (isinstance(count, int | float | np.number) and count >= 0 and count % 1 == 0):
+            if not (isinstance(count, Real) and float(count) >= 0 and float(count).is_integer()):
                 raise ModelError(
                     f'The count from "{origin}" to "{to}" is {count!r}. '
                     "It must be a whole number of people."

@@ -16,6 +16,7 @@ from hecore.bayes import _diagnostics as diagnostics
 
 LARGEST_RHAT = 1.05
 SMALLEST_SIZE = 400
+_SMALLEST_PER_WALKER = 4
 _COLUMNS = ["mean", "sd", "2.5%", "median", "97.5%", "mc_error", "bulk_size", "tail_size", "rhat"]
 _HEADINGS = {
     "mean": "Mean",
@@ -131,6 +132,12 @@ def summarise(chains: Mapping[str, np.ndarray], sampling: Sampling, warmup: int)
         warnings.append(
             f"The effective size of {quoted(few)} is as low as {sizes.min():,.0f}; estimates and "
             f"intervals need {SMALLEST_SIZE}. Take more {'steps and ' * resampled}draws."
+        )
+    # R-hat on whole ensembles cannot see walkers that are stuck alike in every one.
+    if sampling.ensembles and len(slow := table.index[sizes < _SMALLEST_PER_WALKER * count]):
+        warnings.append(
+            f"Each walker is worth only {sizes.min() / count:.1f} independent draws of "
+            f"{quoted(slow)}, too few to show that it has explored the posterior. Take more draws."
         )
     if resampled:
         caption = f"{length:,} resampled draws"
