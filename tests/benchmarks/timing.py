@@ -1,0 +1,48 @@
+"""Both sides of a comparison, measured turn about in one run."""
+
+import time
+from statistics import median
+from typing import NamedTuple
+
+
+class Row(NamedTuple):
+    work: str
+    beside: str
+    ours: str
+    theirs: str
+    result: str
+    target: str
+    met: bool
+
+
+def seconds(*jobs, rounds=5, burst=0.2):
+    """The median time of each job. Jobs take turns, so a busy machine slows all alike."""
+    times = [[] for _ in jobs]
+    for job in jobs:
+        job()
+    for _ in range(rounds):
+        for job, kept in zip(jobs, times, strict=True):
+            stop = time.perf_counter() + burst
+            while (began := time.perf_counter()) < stop:
+                job()
+                kept.append(time.perf_counter() - began)
+    return [median(kept) for kept in times]
+
+
+def shown(time):
+    for unit, size in (("s", 1), ("ms", 1e-3)):
+        if time >= size:
+            return f"{time / size:.3g} {unit}"
+    return f"{time * 1e6:.3g} µs"
+
+
+def faster(work, beside, ours, theirs, target):
+    ratio = theirs / ours
+    result = f"{ratio:,.1f}× faster" if ratio < 20 else f"{ratio:,.0f}× faster"
+    return Row(work, beside, shown(ours), shown(theirs), result, f"{target}×", ratio >= target)
+
+
+def at_most(work, beside, ours, theirs, target):
+    ratio = ours / theirs
+    result, aim = f"{ratio:.2f}× the time", f"at most {target}×"
+    return Row(work, beside, shown(ours), shown(theirs), result, aim, ratio <= target)
