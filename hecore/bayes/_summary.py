@@ -25,7 +25,7 @@ _HEADINGS = {
     "mc_error": "Monte Carlo error",
     "bulk_size": "Effective size",
     "tail_size": "Tail size",
-    "rhat": "R-hat",
+    "rhat": "R\N{NON-BREAKING HYPHEN}hat",
 }
 
 
@@ -134,9 +134,13 @@ def summarise(chains: Mapping[str, np.ndarray], sampling: Sampling, warmup: int)
             f"intervals need {SMALLEST_SIZE}. Take more {'steps and ' * resampled}draws."
         )
     # R-hat on whole ensembles cannot see walkers that are stuck alike in every one.
-    if sampling.ensembles and len(slow := table.index[sizes < _SMALLEST_PER_WALKER * count]):
+    walkers = chains if sampling.ensembles else {}
+    worth = {
+        name: diagnostics.effective_size(x, method="mean") / count for name, x in walkers.items()
+    }
+    if slow := {name: size for name, size in worth.items() if size < _SMALLEST_PER_WALKER}:
         warnings.append(
-            f"Each walker is worth only {sizes.min() / count:.1f} independent draws of "
+            f"Each walker is worth only {min(slow.values()):.1f} independent draws of "
             f"{quoted(slow)}, too few to show that it has explored the posterior. Take more draws."
         )
     if resampled:
