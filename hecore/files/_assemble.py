@@ -11,7 +11,7 @@ import pandas as pd
 from hecore._errors import ModelError, quoted
 from hecore.decision import Outcomes
 from hecore.files._numbers import CURRENCY, JOIN
-from hecore.files._roles import OUTCOMES, Column, Plan
+from hecore.files._plan import OUTCOMES, Column, Plan
 from hecore.files._table import Table, key
 
 MOST_STRATEGIES = 200
@@ -86,6 +86,12 @@ class _Part:
                         f'{table.name} has {len(first_rows):,} rows for "{first}" and '
                         f'{len(rows):,} for "{name}". Every strategy needs one row for each draw.'
                     )
+            gaps = np.flatnonzero(np.diff(table.rows) > 1)
+            if len(gaps) == 1 and len(table) - gaps[0] - 1 <= min(5, gaps[0]):
+                plan.assumptions.append(
+                    f"{table.name}: the numbers from row {table.rows[gaps[0] + 1]} stand apart, "
+                    "and were read as draws. If they are means or totals, delete them."
+                )
             if strategy and len(first_rows) > 1:
                 plan.assumptions.append(
                     f"{table.name} has no column of draws, so each strategy's rows were matched "

@@ -24,7 +24,10 @@ _INITIALS = {"cost": "c", "effect": "e", "QALYs": "q"}
 EFFECTS = tuple(_MEASURES)[1:]
 
 _QUALIFIER = rf"(?:(?:total|tot|discounted|disc|mean|expected|lifetime){_GAP}*)*"
-_INCREMENT = rf"(?:(?:incremental|increment|incr|inc|delta|difference in|diff|Δ|∆){_GAP}*|d[_.])"
+_INCREMENT = (
+    rf"(?:(?:incremental|increment|incr|inc|delta|difference in|diff|Δ|∆){_GAP}*"
+    r"|d[_.]|d(?=cost|qaly|eff))"
+)
 _UNIT = re.compile(
     rf"\s*[(\[](?:{CURRENCY}|QALYs?|years?|discounted)[)\]]|\s+[$£€]$", re.IGNORECASE
 )

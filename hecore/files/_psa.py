@@ -13,8 +13,9 @@ from hecore._errors import ModelError, quoted, unknown_name
 from hecore.decision import Outcomes
 from hecore.files._assemble import assemble
 from hecore.files._headings import table_role
+from hecore.files._plan import LAYOUTS, OUTCOMES, Plan, short_name
 from hecore.files._read import read_sheets
-from hecore.files._roles import LAYOUTS, OUTCOMES, Plan, assign, short_name
+from hecore.files._roles import assign
 from hecore.files._source import Source
 from hecore.files._table import Table
 

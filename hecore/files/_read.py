@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import io
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cache
+from itertools import islice
+
+import numpy as np
 
 from hecore._errors import ModelError, quoted, unknown_name, whole_number
 from hecore.files._delimited import as_utf8, delimited_rows, find_separator
 from hecore.files._locate import locate
-from hecore.files._source import Row, Source, TooLargeError, letters, load
+from hecore.files._source import Row, Source, TooLargeError, check_size, letters, load
 from hecore.files._table import Table, key
 from hecore.files._workbook import Workbook, is_workbook
+
+_SAMPLE_ROWS = 400
 
 
 def read_table(
@@ -73,8 +81,12 @@ def read_sheets(
     if not is_workbook(name, content):
         text, encoding, assumed = as_utf8(name, content, encoding)
         separator = find_separator(text, separator)
-        rows = delimited_rows(name, text, separator)
-        return {name: _table(name, rows, header_row, decimal, None, encoding, separator, assumed)}
+
+        def first(count: int | None) -> Table:
+            rows = islice(delimited_rows(name, text, separator), count)
+            return _table(name, rows, header_row, decimal, None, encoding, separator, assumed)
+
+        return {name: _bare_numbers(text, first) or first(None)}
     assert isinstance(content, bytes)
     workbook = Workbook(name, content)
     titles = [title for title in workbook.sheets if title not in workbook.hidden]
@@ -99,6 +111,40 @@ def read_sheets(
     if not sheets:
         raise empty
     return sheets
+
+
+def _bare_numbers(text: bytes, first: Callable[[int | None], Table]) -> Table | None:
+    """Read a long table of nothing but plain numbers quickly, or return None.
+
+    The first rows go through the full reader, and NumPy's must agree with it on them.
+    """
+    lines = text.count(b"\n") + (not text.endswith(b"\n"))
+    if lines < 5 * _SAMPLE_ROWS:
+        return None
+    try:
+        sample = first(_SAMPLE_ROWS)
+        if sample.decimal != "." and (sample.decimal or sample.separator != ","):
+            return None
+        expected = np.column_stack([sample.numbers(column) for column in sample.columns])
+        start = sample.rows[0]
+        check_size(sample.name, rows=lines - start + 1, columns=len(sample.columns))
+        values = np.loadtxt(
+            io.TextIOWrapper(io.BytesIO(text), encoding="utf-8"),
+            delimiter=sample.separator,
+            quotechar='"',
+            comments=None,
+            skiprows=start - 1,
+            ndmin=2,
+        )
+    except TooLargeError:
+        raise
+    except ValueError:
+        return None
+    agree = np.array_equal(values[: len(expected)], expected)
+    if not agree or len(values) != lines - start + 1 or not np.isfinite(values).all():
+        return None
+    rows = tuple(range(start, lines + 1))
+    return replace(sample, rows=rows, _values=values, _reread=cache(lambda: first(None)))
 
 
 def _table(

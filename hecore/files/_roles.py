@@ -4,61 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from pathlib import PurePath
 
 from hecore._errors import ModelError, quoted, unknown_name
 from hecore.files import _headings as headings
-from hecore.files._headings import Meaning
+from hecore.files._pairing import pair
+from hecore.files._plan import OUTCOMES, ROLE_FIX, ROLES, Column, Plan, short_name, title
 from hecore.files._table import Table, key
-
-LAYOUTS = ("wide", "long", "alternating", "separate", "increments")
-OUTCOMES = ("cost", "effect")
-ROLES = (*OUTCOMES, "parameter", "draw", "strategy", "ignore")
-_ROLE_FIX = 'set the option "roles", for example "{}" to "{}"'
-
-
-@dataclass(eq=False)
-class Column:
-    """A column and its part. An empty role is one not yet decided."""
-
-    table: Table
-    heading: str
-    role: str = ""
-    strategy: str = ""
-    measure: str = ""
-    incremental: bool = False
-
-    @property
-    def address(self) -> str:
-        return f"{short_name(self.table)}!{self.heading}"
-
-    @property
-    def cell(self) -> str:
-        return self.table.cell(self.heading)
-
-
-@dataclass
-class Plan:
-    """How the tables are to be read. It is filled in step by step, and shown even on failure."""
-
-    layout: str | None
-    tables: list[Table] = field(default_factory=list)
-    columns: list[Column] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    assumptions: list[str] = field(default_factory=list)
-
-    def having(self, *roles: str, table: Table | None = None) -> list[Column]:
-        return [c for c in self.columns if c.role in roles and table in (None, c.table)]
-
-
-def short_name(table: Table) -> str:
-    """A sheet's name, or a text file's."""
-    return table.sheet or table.name
-
-
-def _title(table: Table) -> str:
-    return table.sheet or PurePath(table.name).stem
 
 
 def assign(plan: Plan, roles: Mapping[str, str]) -> None:
@@ -87,14 +38,14 @@ def _refuse_repeats(plan: Plan) -> None:
 
 
 def _apply_given(plan: Plan, roles: Mapping[str, str]) -> dict[Table, str]:
-    whole = {}
+    whole: dict[Table, str] = {}
     for name, text in roles.items():
         role, _, strategy = (part.strip() for part in str(text).partition(":"))
         role = role.lower()
         if role not in ROLES:
             raise ModelError(unknown_name("role", role, ROLES))
         columns = [c for c in plan.columns if name in (c.heading, c.address)]
-        tables = [t for t in plan.tables if key(name) in (key(short_name(t)), key(_title(t)))]
+        tables = [t for t in plan.tables if key(name) in (key(short_name(t)), key(title(t)))]
         if not columns and tables:
             if role in ("draw", "strategy"):
                 raise ModelError(f'"{name}" is a whole table, so its role cannot be "{role}".')
@@ -146,8 +97,11 @@ def _counts(column: Column) -> bool:
         return False
     if headings.meanings(column.heading, initials=True):
         return False
-    cells = column.table.text(column.heading, allow_missing=True)
-    counts = cells == [str(n) for n in range(1, len(cells) + 1)]
+    try:
+        cells = column.table.numbers(column.heading).tolist()
+    except ModelError:
+        return False
+    counts = cells == list(range(1, len(cells) + 1))
     return counts and (len(cells) >= 20 or key(column.heading) in ("x", "n", "no", "i"))
 
 
@@ -172,7 +126,7 @@ def _alternate(plan: Plan, columns: list[Column]) -> None:
         raise ModelError(
             f"{plan.tables[0].name} has {len(columns)} columns of results, but alternating effect "
             f"and cost needs an even number. For a column that is neither, "
-            f"{_ROLE_FIX.format(columns[-1].heading, 'parameter')}."
+            f"{ROLE_FIX.format(columns[-1].heading, 'parameter')}."
         )
     for at, (effect, cost) in enumerate(zip(columns[::2], columns[1::2], strict=True), 1):
         names = []
@@ -200,7 +154,7 @@ def _whole_table(plan: Plan, table: Table, role: str) -> None:
         if role != "parameter":
             column.role = role
         if role in OUTCOMES:
-            found = headings.meanings(column.heading) + headings.meanings(_title(table))
+            found = headings.meanings(column.heading) + headings.meanings(title(table))
             found = [each for each in found if (each.measure == "cost") == (role == "cost")]
             own = [each for each in found if each in headings.meanings(column.heading)]
             column.strategy = own[0].strategy if own else column.heading
@@ -212,16 +166,22 @@ def _by_heading(plan: Plan, given: dict[Table, str]) -> None:
     for table, role in given.items():
         _whole_table(plan, table, role)
     several = len(plan.tables) > 1
-    titled = {t: headings.table_role(_title(t)) if several else None for t in plan.tables} | given
-    for table in plan.tables:
+    titled = {t: headings.table_role(title(t)) if several else None for t in plan.tables} | given
+    # A model's workbook often has a sheet of mean results too, which must not pass for the PSA.
+    apart = set(OUTCOMES) <= set(titled.values())
+    for table in sorted(plan.tables, key=lambda table: _is_summary(plan, table)):
+        spare = table.sheet is not None and titled[table] is None
+        if spare and (apart or (plan.having("cost") and _is_summary(plan, table))):
+            continue
         if titled[table] != "parameter":
-            _pair(plan, plan.having("", table=table))
+            pair(plan, plan.having("", table=table))
     if not all(plan.having(role) for role in OUTCOMES):
         # No table is complete by itself, so costs and effects may be apart.
         for table, held in titled.items():
             if held in OUTCOMES and not plan.having(str(held)):
                 _whole_table(plan, table, str(held))
-        _pair(plan, [c for c in plan.having("") if titled[c.table] != "parameter"])
+        if not all(plan.having(role) for role in OUTCOMES):
+            pair(plan, [c for c in plan.having("") if titled[c.table] != "parameter"])
     for table in plan.tables:
         if plan.having(*OUTCOMES, table=table) or not plan.having("", table=table):
             continue
@@ -231,95 +191,16 @@ def _by_heading(plan: Plan, given: dict[Table, str]) -> None:
                 column.role = "ignore" if column.table is table else column.role
             plan.assumptions.append(
                 f"{table.name} was not used. If it holds parameters, "
-                f"{_ROLE_FIX.format(short_name(table), 'parameter')}."
+                f"{ROLE_FIX.format(short_name(table), 'parameter')}."
             )
 
 
-def _pair(plan: Plan, free: list[Column]) -> None:
-    """Give roles to the costs and effects that name the same strategy."""
-    if not free:
-        return
-    tables = {column.table for column in free}
-    fixed = [column for column in plan.having(*OUTCOMES) if column.table in tables]
-    long = any(plan.having("strategy", table=table) for table in tables)
-    free = [column for column in free if not headings.is_derived(column.heading)]
-    kinds = (True, False) if plan.layout == "increments" else (False, True)
-    families = [("QALYs",), ("QALYs", "effect"), *((name,) for name in headings.EFFECTS[2:])]
-    best: list[tuple[Column, Meaning]] = []
-    for initials in (False, True):
-        read = [(c, m) for c in free for m in headings.meanings(c.heading, initials=initials)]
-        for incremental in kinds:
-            for family in families:
-                usable = [
-                    (column, meaning)
-                    for column, meaning in read
-                    if meaning.incremental == incremental
-                    and meaning.measure in ("cost", *family)
-                    and not (long and meaning.strategy)
-                ]
-                sides = {(key(m.strategy), m.measure == "cost") for _, m in usable}
-                sides |= {(key(column.strategy), column.role == "cost") for column in fixed}
-                paired = {name for name, is_cost in sides if (name, not is_cost) in sides}
-                if len(paired) > 1:
-                    paired.discard("")
-                chosen = [(c, m) for c, m in usable if key(m.strategy) in paired]
-                best = best or chosen
-                if len(paired) > 1 or (paired and (long or incremental or paired == {""})):
-                    _take(plan, chosen, fixed, read)
-                    return
-        if best:
-            _take(plan, best, fixed, read)
-            return
-
-
-def _take(
-    plan: Plan,
-    chosen: list[tuple[Column, Meaning]],
-    fixed: list[Column],
-    read: list[tuple[Column, Meaning]],
-) -> None:
-    settled = {(key(column.strategy), column.role) for column in fixed}
-    for column, meaning in chosen:
-        role = "cost" if meaning.measure == "cost" else "effect"
-        if not column.role and (key(meaning.strategy), role) not in settled:
-            column.role, column.strategy = role, meaning.strategy
-            column.measure, column.incremental = meaning.measure, meaning.incremental
-    taken = [column for column, _ in chosen if column.role] + fixed
-    names = {key(column.strategy) for column in taken}
-    for column, meaning in read:
-        if not column.role and (meaning.incremental or key(meaning.strategy) in names):
-            column.role = "ignore"
-            plan.notes.append(f'"{column.heading}" is a further result, and was not used.')
-    measures = {column.measure for column in taken} | {"cost", "effect"}
-    spare = {c: m for c, m in read if not c.role and m.measure in measures and m.strategy}
-    if names != {""}:
-        _unpaired(plan, spare, taken)
-
-
-def _unpaired(plan: Plan, spare: dict[Column, Meaning], taken: list[Column]) -> None:
-    """A cost with no effect is either a parameter, like cost_drug, or half a strategy."""
-    if not spare:
-        return
-    places = [plan.columns.index(column) for column in taken]
-    between = plan.columns[min(places) : max(places)]
-    among = all(column.role or column in spare for column in between)
-    both = len({meaning.measure == "cost" for meaning in spare.values()}) == 2
-    alone = len({key(column.strategy) for column in taken}) < 2 and not taken[0].incremental
-    for column, meaning in spare.items():
-        lacking = "effect" if meaning.measure == "cost" else "cost"
-        if both or alone or (among and column in between):
-            others = [other.heading for other in spare if other is not column]
-            raise ModelError(
-                f'{column.cell} has no {lacking} column for "{meaning.strategy}".'
-                + (f" Also without a partner: {quoted(others)}." if others else "")
-                + " If it is a strategy's, add or rename that column. If it is a parameter, "
-                f"{_ROLE_FIX.format(column.heading, 'parameter')}."
-            )
-    plan.assumptions.append(
-        f"Read as parameters, for want of a matching cost or effect column: "
-        f"{quoted(column.heading for column in spare)}. If one belongs to a strategy, "
-        "add the column that is missing."
-    )
+def _is_summary(plan: Plan, table: Table) -> bool:
+    """Whether a table has just one row for each strategy."""
+    labels = [
+        table.text(c.heading, allow_missing=True) for c in plan.having("strategy", table=table)
+    ]
+    return any(len(set(names)) == len(names) for names in labels)
 
 
 def _finish(plan: Plan) -> None:
@@ -363,7 +244,7 @@ def _settle_layout(plan: Plan) -> None:
         )
     if bare and len(outcomes) > 2 and len(tables) > 1:
         for column in outcomes:
-            column.strategy = _title(column.table)
+            column.strategy = title(column.table)
     elif bare and plan.layout is None and not outcomes[0].incremental:
         raise ModelError(
             f"{tables[0].name} has one cost and one effect, and names no strategy. If they are "

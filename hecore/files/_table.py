@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -56,6 +56,10 @@ class Table:
     _decimal: str | None = field(repr=False)
     # Set if two columns share a heading, which only a layout that goes by position can accept.
     _repeated: str | None = field(repr=False)
+    # A large file of bare numbers is converted in one go. `_cells` then has only its first rows,
+    # and `_reread` gives the whole text if that is ever wanted.
+    _values: NDArray[np.float64] | None = field(default=None, repr=False)
+    _reread: Callable[[], Table] | None = field(default=None, repr=False)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -82,6 +86,8 @@ class Table:
 
     def text(self, column: str, *, allow_missing: bool = False) -> list[str]:
         """A column's cells as text. An empty one is refused unless `allow_missing`."""
+        if self._reread is not None:
+            return self._reread().text(column, allow_missing=allow_missing)
         cells = self._cells[self.find(column)].split(JOIN)
         labels = {cell: tidy(cell) for cell in set(cells)}
         faulty = {
@@ -100,6 +106,8 @@ class Table:
         With `allow_missing`, an empty cell or NA gives NaN. Other faults are always refused.
         """
         column = self.find(column)
+        if self._values is not None:
+            return self._values[:, self._positions[column]].copy()
         joined = self._cells[column]
         mark = self._decimal or self._marks[column] or self.decimal
         if mark is None and self.separator == "," and "," not in joined:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from hecore._display import money, number, per
 from hecore._errors import ModelError, unknown_name
@@ -151,7 +152,7 @@ def _parameter_sets(
     frame = outcomes.parameters
     known = [] if frame is None else list(frame.columns)
     if parameters is None:
-        numeric = {} if frame is None else frame.select_dtypes(["number", "bool"])
+        numeric = pd.DataFrame() if frame is None else frame.select_dtypes(["number", "bool"])
         parameters = [str(name) for name, x in numeric.items() if x.min() != x.max()]
     singles = {
         name: [name] for name in ([parameters] if isinstance(parameters, str) else parameters)

@@ -49,8 +49,8 @@ def as_workbook(
         name = next(name for column, name in _SHEET_FOR_COLUMN.items() if column in table)
         name = "EVPPI of groups" if name in book.sheetnames else name
         formats = [_format(str(c), table[c], outcomes.currency) for c in table.columns]
-        sheet = _sheet(book, name, headings(table), table, ["General", *formats])
-        _put(sheet, len(table) + 3, 1, look(table)["caption"])
+        made = _sheet(book, name, headings(table), table, ["General", *formats])
+        _put(made, len(table) + 3, 1, look(table)["caption"])
 
     if len(outcomes.strategies) > 1 and outcomes.draws > 1:
         grid, names = question.thresholds, [str(name) for name in outcomes.strategies]

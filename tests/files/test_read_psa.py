@@ -151,6 +151,29 @@ def test_roles_correct_anything():
     )
 
 
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {
+            "Costs": [["Old", "New"], [10, 30], [20, 50]],
+            "QALYs": [["Old", "New"], [1, 2], [1.5, 4]],
+        },
+        {"PSA": [line.split(",") for line in WIDE.splitlines()]},
+    ],
+)
+def test_a_sheet_of_means_does_not_pass_for_the_psa(sheets):
+    means = [["Strategy", "Cost", "QALYs"], ["Old", 15, 1.25], ["New", 40, 3]]
+    with pytest.warns(UserWarning, match='sheet "Results" was not used'):
+        outcomes = he.read_psa(workbook({"Results": means, "Inputs": [["p"], [1], [2]], **sheets}))
+    check(outcomes)
+    assert list(outcomes.parameters) == ["p"]
+
+
+def test_an_unlabelled_row_that_stands_apart_is_pointed_out():
+    with pytest.warns(UserWarning, match="from row 5 stand apart"):
+        assert he.read_psa(WIDE + "\n15,40,1.25,3\n").draws == 3
+
+
 def test_dalys_count_against_a_strategy():
     with pytest.warns(UserWarning, match="sign was reversed"):
         outcomes = he.read_psa("cost_A,cost_B,DALYs_A,DALYs_B\n$0,$100,5,3\n")

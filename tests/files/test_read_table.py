@@ -164,6 +164,21 @@ def test_a_workbook_that_unpacks_huge_is_refused_unopened():
         read_table(huge)
 
 
+@pytest.mark.parametrize("ending", ["\n", "\r\n"])
+def test_a_long_clean_file_takes_the_quick_way_to_the_same_table(ending):
+    values = np.random.default_rng(0).normal(size=2500).tolist()
+    lines = ["Title", '"","x"', *(f'"{row:05}",{x!r}' for row, x in enumerate(values))]
+    quick = read_table(ending.join(lines))
+    assert quick._values is not None
+    assert quick.numbers("x").tolist() == values
+    assert quick.text("Column A")[-1] == "02499"
+    assert "B2502" in quick.cell("x", 2499)
+    for late in ("1,", "1,nan", "1,2,3", "1", "1,1_0"):
+        with pytest.raises(ModelError, match=r"cell [BC]2503"):
+            read(ending.join([*lines, late]))
+    assert read_table(ending.join([*lines, "", "1,£2"])).rows[-1] == 2504
+
+
 finite = st.floats(allow_nan=False, allow_infinity=False)
 
 
