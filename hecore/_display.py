@@ -115,6 +115,8 @@ def html_table(
         style = "padding:.3em .7em;border-bottom:1px solid #8884;text-align:"
         style += "right" if right else "left"
         style += ";white-space:nowrap" if right and tag == "td" else ""
+        # Without a floor, a crowded table sets a phrase one word to a line.
+        style += f";min-width:{min(len(text), 15)}ch" if not right else ""
         scope = f' scope="{scope}"' if scope else ""
         return f'<{tag}{scope} style="{style}">{escape(text)}</{tag}>'
 

@@ -16,6 +16,7 @@ from hecore.charts._posterior import (
 from hecore.charts._sensitivity import one_way, tornado, two_way
 from hecore.charts._series import area, histogram, lines, scatter
 from hecore.charts._style import colours
+from hecore.charts._tree import tree
 
 __all__ = [
     "Chart",
@@ -46,5 +47,6 @@ __all__ = [
     "text",
     "tornado",
     "trace",
+    "tree",
     "two_way",
 ]

@@ -62,7 +62,8 @@ def bars(
     grouped = [] if stacked else named(columns)
     tips = ((across, "Name", ""), ("value", along if f"{along}_title" in look else "Value", along))
     layer = Layer(mark("bar", columns), rows, tips, _side_by_side(across, grouped))
-    defaults: dict[str, Any] = {f"{across}_categories": labels, "summary": words}
+    defaults: dict[str, Any] = {f"{across}_categories": labels, f"{along}_zero": True}
+    defaults["summary"] = words
     defaults |= {"series": labels, "legend": False} if by_row else {"series": named(columns)}
     if horizontal:
         defaults["height"] = max(60, len(labels) * (12 + 15 * max(1, len(grouped))))
@@ -165,12 +166,14 @@ def heatmap(
     scale = {"scheme": "blueorange" if both else "blues", "clamp": True}
     scale["domain"] = [-reach, reach] if both else [low, high]
     legend = {"title": value_title or None, "orient": "bottom", "gradientLength": 170}
-    legend |= {"labelExpr": formatted("datum.value", value_unit, tick=True), "titleLimit": 240}
+    legend |= {"labelExpr": formatted("datum.value", value_unit), "titleLimit": 240}
     fill = {"fill": {"field": "value", "type": "quantitative", "scale": scale, "legend": legend}}
     prefix = "at_" if numeric else ""
     tips = ((f"{prefix}x", "x", "x"), (f"{prefix}y", "y", "y"))
     value_tip = ("value", value_title or "Value", value_unit)
-    layers = [Layer({"type": "rect"}, rows, (*tips, value_tip), fill)]
+    # An outline in the cell's own colour closes the hairline seams between neighbours.
+    outline = {"stroke": {"expr": "scale('fill', datum.value)"}, "strokeWidth": 0.7}
+    layers = [Layer({"type": "rect", **outline}, rows, (*tips, value_tip), fill)]
     if not numeric:
         defaults["height"] = max(60, min(600, 34 * len(data)))
         if values.shape[1] <= 7 and len(data) <= 17:

@@ -12,6 +12,7 @@ from hecore.charts._style import (
     PALETTE,
     ROOM,
     Options,
+    broken,
     checked,
     config,
     formatted,
@@ -20,6 +21,8 @@ from hecore.charts._style import (
 )
 
 _MIME = "application/vnd.vegalite.v6+json"
+# A row such as marimo's hstack takes its width from what is in it, and so offers none to fill.
+_LEAST_WIDTH = {"op": "add", "path": "/signals/0/init", "value": "containerSize()[0] || 330"}
 
 
 class Chart:
@@ -41,7 +44,8 @@ class Chart:
     ) -> None:
         # Besides options, defaults may hold `summary` (words for the text alternative), `series`
         # (the legend's order), `legend` (show it for one series too), and for each axis
-        # `_categories`, `_zero`, `_padded`, `_hidden`, `_whole` (whole ticks) and `_tight` (unrounded).
+        # `_categories`, `_zero`, `_padded`, `_hidden`, `_whole` (whole-number ticks) and `_tight`
+        # (ends not rounded outwards).
         self._layers = tuple(layers)
         self._options = checked(options)
         self._defaults = dict(defaults or {})
@@ -95,7 +99,14 @@ class Chart:
         return f"<Chart: {self.description}>"
 
     def _mime_(self) -> tuple[str, str]:
-        return _MIME, self._json()
+        # The page applies these to the compiled Vega, which allows what Vega-Lite does not. A
+        # subtitle that cannot adapt in this way is broken into lines that suit a phone.
+        patch: list[dict[str, Any]] = [_LEAST_WIDTH]
+        subtitle = wrapped(self._look.get("subtitle", ""), 6.6)
+        if isinstance(subtitle, dict):
+            adapting = {"signal": subtitle["expr"]}
+            patch.append({"op": "add", "path": "/title/subtitle", "value": adapting})
+        return _MIME, self._json(patch=patch)
 
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> dict[str, Any]:
         # JupyterLab renders version 5, which has everything used here. Its output area has no
@@ -194,7 +205,7 @@ class Chart:
             entries[heading + " "] = value if text else formatted(value, unit)
         return {"expr": "{" + ", ".join(f"{literal(k)}: {v}" for k, v in entries.items()) + "}"}
 
-    def _json(self) -> str:
+    def _json(self, **embedding: Any) -> str:
         look, layers, defined = self._look, [], set()
         for layer in self._painted():
             if not layer.rows:
@@ -216,6 +227,10 @@ class Chart:
                 encoding["text"] = {"field": "text", "type": "nominal"}
             # The chart has one text alternative, in place of one for each of its many marks.
             mark = {"aria": False, "clip": "x_domain" in look or "y_domain" in look} | layer.mark
+            if mark["type"] == "rule":
+                # Vega-Lite overlooks a rule's far end unless it is given as an encoding.
+                ends = [end for end in ("x", "y", "x2", "y2") if end in mark]
+                encoding |= {end: {"value": mark.pop(end)} for end in ends}
             if layer.tips:
                 mark["tooltip"] = self._tooltip(layer)
             drawn = {"data": {"values": layer.rows}, "mark": mark}
@@ -229,7 +244,7 @@ class Chart:
             "autosize": {"type": "fit-x", "contains": "padding"},
             "config": config(),
             # The embedding menu takes room on a phone and offers to send the data elsewhere.
-            "usermeta": {"title": self.title, "embedOptions": {"actions": False}},
+            "usermeta": {"title": self.title, "embedOptions": {"actions": False, **embedding}},
             "layer": layers,
         }
         if self.title or look.get("subtitle"):
@@ -242,5 +257,5 @@ class Chart:
                 "offset": 10,
             }
             if look.get("subtitle"):
-                spec["title"] |= {"subtitle": wrapped(look["subtitle"], 6.6), "subtitlePadding": 5}
+                spec["title"] |= {"subtitle": broken(look["subtitle"], 44), "subtitlePadding": 5}
         return json.dumps(spec, separators=(",", ":"), allow_nan=False)

@@ -146,7 +146,7 @@ def state_diagram(
     stroke = {"color": GREY, "strokeWidth": 1.5, "opacity": 1}
     head = {"type": "point", "shape": "triangle-up", "filled": True, "size": 80, **stroke}
     heading = _pixels(angle="atan2(datum.dy, datum.dx) * 180 / PI + 90")
-    shaft = {"type": "rule", **stroke, **along("datum.start / 2"), **along("datum.end", end="2")}
+    shaft = {"type": "rule", **stroke, **along("datum.start"), **along("datum.end", end="2")}
     loop_x, loop_y = f"{x} + datum.u * 8", f"{y} + datum.side * (datum.h + {_LOOP - 4})"
     loop = {"type": "point", "size": (2 * _LOOP) ** 2, **stroke, **_pixels(x=loop_x, y=loop_y)}
     loop_head = _pixels(

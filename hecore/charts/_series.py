@@ -175,10 +175,10 @@ def scatter(
     if labels is not None:
         words = list(labels)
         layers += text(across[keep], up[keep], [words[i] for i in keep])._layers
-    defaults = {"series": named(names), "x_padded": True, "y_padded": True}
+    defaults: dict[str, Any] = {"series": named(names), "x_padded": True, "y_padded": True}
     spans, look = [], dict[str, Any](options)
     for axis, given, values in (("x", x, across), ("y", y, up)):
-        title = defaults[f"{axis}_title"] = str(getattr(given, "name", None) or "")  # type: ignore[assignment]
+        title = defaults[f"{axis}_title"] = str(getattr(given, "name", None) or "")
         good, unit = values[np.isfinite(values)], look.get(f"{axis}_unit", "")
         if len(good):
             ends = f"{spoken(good.min(), unit)} to {spoken(good.max(), unit)}"

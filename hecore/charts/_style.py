@@ -106,16 +106,18 @@ def formatted(value: str, unit: str, *, tick: bool = False) -> str:
 
 def wrapped(text: str, pixels_per_letter: float) -> Any:
     """Text that breaks into lines to suit the chart's width, which Vega does not do by itself."""
-    if len(text) * pixels_per_letter <= 240:
+    if len(text) * pixels_per_letter <= 150:
         return text
     choices = ""
-    for room in (300, 380, 500, 680):
-        letters = int({300: 245, 380: 290, 500: 370, 680: 490}[room] / pixels_per_letter)
-        choices += f"{ROOM} < {room} ? {literal(_lines(text, letters))} : "
-    return {"expr": choices + literal(_lines(text, int(670 / pixels_per_letter)))}
+    for room, pixels in ((250, 150), (300, 240), (380, 290), (500, 370), (680, 490)):
+        letters = int(pixels / pixels_per_letter)
+        if len(text) > letters:
+            choices += f"{ROOM} < {room} ? {literal(broken(text, letters))} : "
+    return {"expr": choices + literal(broken(text, int(670 / pixels_per_letter)))}
 
 
-def _lines(text: str, letters: int) -> list[str]:
+def broken(text: str, letters: int) -> list[str]:
+    """Text as lines of at most so many letters."""
     return [text] if len(text) <= letters else textwrap.wrap(text, letters, break_on_hyphens=False)
 
 

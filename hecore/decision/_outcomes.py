@@ -358,7 +358,9 @@ class Outcomes:
         # Acceptability, loss and EVPI come from one pass, and are usually wanted together.
         last = self._last_sweep
         if last is None or last[0] != grid.tobytes():
-            last = self._last_sweep = (grid.tobytes(), *sweep(self._cost, self._effect, grid))
+            last = (grid.tobytes(), *sweep(self._cost, self._effect, grid))
+            if len(grid) > 1:  # A slider's single threshold must not push out the curves.
+                self._last_sweep = last
         return grid, last[1], last[2]
 
     def _frame(self, rows: Array) -> pd.DataFrame:

@@ -39,7 +39,7 @@ class Estimate:
     se: float
 
     def __float__(self) -> float:
-        return self.value
+        return float(self.value)
 
 
 class _Input:
