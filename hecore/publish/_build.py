@@ -1,0 +1,36 @@
+"""``hecore build``: from a course folder to a static site."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from hecore._paths import bundled_course
+from hecore.publish._cache import cache_folder, forget_unused
+from hecore.publish._course import Course
+from hecore.publish._fetch import Report
+from hecore.publish._imports import checked_imports
+from hecore.publish._output import write_site, written_before
+from hecore.publish._pages import Pages
+from hecore.publish._runtime import prepare_runtime
+from hecore.publish._stored import Outputs
+
+
+def build(course: Course, folder: Path, report: Report) -> None:
+    # The quick refusals come before any slow work.
+    written_before(folder)
+    for lesson in course.lessons:
+        checked_imports(lesson)
+    stored = Outputs(course, report).all()
+    runtime = prepare_runtime(course, report)
+    pages = Pages(course, runtime)
+    files = runtime.files | pages.shared(stored) | pages.reproductions(stored)
+    for lesson in course.lessons:
+        files[f"{lesson.slug}/index.html"] = pages.lesson(lesson, "run", stored[lesson.slug])
+        files[f"{lesson.slug}/edit/index.html"] = pages.lesson(lesson, "edit", stored[lesson.slug])
+    files["offline.js"] = bundled_course() / "site" / "runtime" / "offline.js"
+    files[".nojekyll"] = b""  # GitHub Pages would drop the files whose names start with "_".
+    changed = write_site(files, folder)
+    for part in ("lessons", "wheels", "bytecode"):
+        forget_unused(cache_folder(part))
+    report(f"Built {folder}: {changed:,} of {len(files):,} files changed.")
+    report(f'To look at it: python -m http.server --bind 127.0.0.1 --directory "{folder}"')

@@ -1,0 +1,83 @@
+"""marimo's own page scripts, and the settings that they start from."""
+
+from __future__ import annotations
+
+import copy
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import marimo
+
+from hecore.publish._output import Files
+
+# Only for Plotly and SQL, which the runtime lacks.
+_UNUSED = ("Plot-", "node-sql-parser-")
+
+
+@dataclass(frozen=True)
+class Frontend:
+    """Files by address in the site, and the addresses that a page names."""
+
+    files: Files
+    entry: str
+    modules: list[str]
+    styles: list[str]
+    worker: str
+    # Loaded only when an output needs them, so they are fetched while Python starts.
+    later: list[str]
+
+
+def load_frontend() -> Frontend:
+    static = Path(marimo.__file__).parent / "_static"
+    page = (static / "index.html").read_text(encoding="utf-8")
+    folder = f"assets/marimo-{marimo.__version__}"
+    files: Files = {
+        f"{folder}/{path.name}": path
+        for path in sorted((static / "assets").iterdir())
+        if not path.name.startswith(_UNUSED)
+    }
+
+    def named(tag: str) -> list[str]:
+        return [f"{folder}/{name}" for name in re.findall(rf'{tag}[^>]*"\./assets/([^"]+)"', page)]
+
+    def starting(*prefixes: str) -> list[str]:
+        starts = tuple(f"{folder}/{prefix}" for prefix in prefixes)
+        return [name for name in files if name.startswith(starts) and name.endswith(".js")]
+
+    return Frontend(
+        files,
+        entry=named('<script type="module"')[0],
+        modules=named('rel="modulepreload"'),
+        styles=named('rel="stylesheet"'),
+        worker=starting("worker-")[0],
+        later=starting("react-vega-", "katex-"),
+    )
+
+
+def user_settings(*, autosave: bool) -> dict[str, Any]:
+    """The same settings for every reader, whatever the publisher's own are."""
+    from marimo._config.config import DEFAULT_CONFIG
+
+    settings: Any = copy.deepcopy(DEFAULT_CONFIG)
+    settings["runtime"] |= {"auto_instantiate": True, "on_cell_change": "autorun"}
+    settings["display"] |= {"cell_output": "below", "theme": "light"}
+    settings["save"] |= {"autosave": "after_delay" if autosave else "off", "format_on_save": False}
+    settings["ai"] = {"enabled": False}
+    settings["language_servers"] = {"pylsp": {"enabled": False}}
+    return settings
+
+
+def mount_options(title: str, mode: str, token: str | None) -> dict[str, Any]:
+    """What marimo's script reads. ``token`` is the local server's, or None on a static site."""
+    return {
+        "filename": "notebook.py",
+        "mode": "edit" if mode == "edit" else "read",
+        "version": marimo.__version__,
+        "serverToken": token or "unused",
+        "config": user_settings(autosave=token is not None),
+        "configOverrides": {},
+        "appConfig": {"app_title": title, "width": "compact"},
+        "view": {"showAppCode": False},
+    }

@@ -1,0 +1,71 @@
+"""``hecore new``: a lecturer's own course, started from a copy of the bundled one."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import re
+import secrets
+from importlib.metadata import distribution
+from pathlib import Path
+
+import hecore
+from hecore._errors import ModelError
+from hecore._paths import bundled_course
+from hecore.publish._bytecode import zipped
+from hecore.publish._cache import read_tree
+from hecore.publish._fetch import Report
+from hecore.publish._runtime import library_files
+
+WHEEL = f"hecore-{hecore.__version__}-py3-none-any.whl"
+
+
+def own_wheel() -> bytes:
+    """This very hecore as a wheel, however it was installed."""
+    files = library_files()
+    files |= {f"hecore/publish/{n}": data for n, data in read_tree(Path(__file__).parent).items()}
+    for part in ("notebooks", "data", "site"):
+        tree = read_tree(bundled_course() / part)
+        files |= {f"hecore/_course/{part}/{name}": data for name, data in tree.items()}
+    about = f"hecore-{hecore.__version__}.dist-info"
+    for name in ("METADATA", "WHEEL", "entry_points.txt", "licenses/LICENSE"):
+        files[f"{about}/{name}"] = (distribution("hecore").read_text(name) or "").encode()
+    record = f"{about}/RECORD,,\n"
+    for name, data in files.items():
+        digest = base64.urlsafe_b64encode(hashlib.sha256(data).digest()).rstrip(b"=").decode()
+        record += f'"{name}",sha256={digest},{len(data)}\n'
+    return zipped(files | {f"{about}/RECORD": record.encode()})
+
+
+def new_course(folder: Path, report: Report) -> None:
+    if folder.is_file() or any(path.name != ".git" for path in folder.glob("*")):
+        raise ModelError(f"{folder} is not empty. Nothing was changed. Give a new folder.")
+    site = bundled_course() / "site"
+    starter = read_tree(site / "starter")
+    # Courses on one host share a browser's storage, so two called "course" must still differ.
+    name = re.sub(r"[^a-z0-9]+", "-", folder.resolve().name.lower()).strip("-") or "course"
+    settings = (site / "course.toml").read_text(encoding="utf-8")
+    settings = re.sub(r'(?m)^id = ".*"$', f'id = "{name}-{secrets.token_hex(3)}"', settings)
+    files = {
+        "course.toml": settings.encode() + b"\n" + starter["lesson.toml"],
+        "notebooks/my_lesson.py": starter["my_lesson.py"],
+        "data/my_costs.csv": starter["my_costs.csv"],
+        "README.md": starter["README.md"],
+        ".gitignore": starter["gitignore"],
+        ".github/workflows/pages.yml": starter["pages.yml"],
+        # The workflow then builds with the same release as the lecturer's own computer.
+        f"tools/{WHEEL}": own_wheel(),
+        "requirements.txt": f"./tools/{WHEEL}\n".encode(),
+    }
+    if (site / "glossary.toml").is_file():
+        files["glossary.toml"] = (site / "glossary.toml").read_bytes()
+    for part in ("notebooks", "data"):
+        files |= {f"{part}/{n}": data for n, data in read_tree(bundled_course() / part).items()}
+    for name, data in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(data)
+    report(f"Started a course in {folder}. In that folder:")
+    report("  choose the title and the lessons in course.toml")
+    report("  marimo edit notebooks/my_lesson.py   writes your own lesson")
+    report("  hecore serve                         opens the course on this computer")
+    report("  hecore build -o build                writes the site")

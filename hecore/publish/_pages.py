@@ -1,0 +1,158 @@
+"""The site's pages, the same for the static site and for the local server."""
+
+from __future__ import annotations
+
+import json
+import re
+from itertools import groupby
+from typing import Any
+from urllib.parse import quote
+
+import jinja2
+import markdown
+
+from hecore._paths import bundled_course
+from hecore.publish._cache import fingerprint, read_tree
+from hecore.publish._course import Course, Lesson
+from hecore.publish._frontend import load_frontend, mount_options
+from hecore.publish._harvest import marked, search_index, sections
+from hecore.publish._imports import checked_imports
+from hecore.publish._output import Files
+from hecore.publish._runtime import Runtime
+from hecore.publish._static import PICTURES
+from hecore.publish._stored import Stored
+
+# Other scripts and styles build on these, so they load first.
+_FIRST = ("site.css", "lesson.css", "chrome.js", "kernel.js")
+_PICTURES = "assets/pictures"
+_PYTHON = "Python for R and Excel users"
+# marimo would install a script's declared dependencies from another host.
+_SCRIPT_METADATA = re.compile(r"^# /// script\n(?:#.*\n)*?# ///\n", re.MULTILINE)
+
+
+def duration(minutes: int) -> str:
+    """A length of time, for a reader.
+
+    >>> duration(45), duration(120), duration(135)
+    ('45 min', '2 h', '2 h 15 min')
+    """
+    hours, rest = divmod(minutes, 60)
+    if minutes <= 90:
+        return f"{minutes} min"
+    return f"{hours} h {rest} min" if rest else f"{hours} h"
+
+
+class Pages:
+    """Renders a course. Without a ``runtime``, lessons connect to the local server's Python."""
+
+    def __init__(self, course: Course, runtime: Runtime | None) -> None:
+        self.course, self._runtime = course, runtime
+        self._frontend = load_frontend()
+        self._site = bundled_course() / "site"
+        self._assets = read_tree(self._site / "assets")
+        terms = [
+            {"names": [t.name, *t.also], "anchor": t.anchor, "definition": t.definition}
+            for t in course.glossary
+        ]
+        self._assets["course.js"] = f"window.hecore.terms = {json.dumps(terms)};\n".encode()
+        self._folder = f"assets/site-{fingerprint(self._assets)}"
+        loaded = [*_FIRST, *sorted(n for n in self._assets if n not in _FIRST and "/" not in n)]
+        self._templates = jinja2.Environment(
+            loader=jinja2.FileSystemLoader(self._site / "templates"),
+            autoescape=True,
+            trim_blocks=True,
+            lstrip_blocks=True,
+            undefined=jinja2.StrictUndefined,
+        )
+        self._templates.filters["duration"] = duration
+        self._templates.globals |= {
+            "course": course,
+            "by_slug": {lesson.slug: lesson for lesson in course.lessons},
+            "numbers": {lesson.slug: n for n, lesson in enumerate(course.lessons, 1)},
+            "assets": self._folder,
+            "styles": [name for name in loaded if name.endswith(".css")],
+            "scripts": [name for name in loaded if name.endswith(".js")],
+            "static": runtime is not None,
+        }
+
+    def _render(self, template: str, root: str, **values: Any) -> bytes:
+        page = self._templates.get_template(template).render(root=root, **values)
+        return page.replace(f'"{PICTURES}', f'"{root}{_PICTURES}/').encode()
+
+    def _startup_files(self) -> list[str]:
+        return [self._frontend.entry, self._frontend.worker, *self._frontend.modules]
+
+    def shared(self, stored: dict[str, Stored]) -> Files:
+        """Every file but the lessons' pages and the page of reproductions."""
+        ahead = []
+        if self._runtime:
+            ahead = self._runtime.needed([], "run") + self._frontend.styles
+            ahead += self._startup_files() + self._frontend.later
+        text = (self._site / "pages" / "python.md").read_text(encoding="utf-8")
+        primer = markdown.markdown(text, extensions=["tables", "fenced_code", "toc"])
+        index = search_index(self.course, stored) + sections(primer, _PYTHON, "python/")
+        index_file = json.dumps(index, ensure_ascii=False).encode()
+        index_name = f"assets/search/{fingerprint(index_file)}.json"
+        parts = [(part, list(ls)) for part, ls in groupby(self.course.lessons, lambda x: x.part)]
+        return {
+            **self._frontend.files,
+            **{f"{self._folder}/{name}": data for name, data in self._assets.items()},
+            **{f"{x.slug}/{x.notebook.name}": x.notebook for x in self.course.lessons},
+            index_name: index_file,
+            "index.html": self._render("front.html", "./", parts=parts, ahead=ahead),
+            "glossary/index.html": self._render("glossary.html", "../"),
+            "python/index.html": self._render("text.html", "../", title=_PYTHON, text=primer),
+            "search/index.html": self._render("search.html", "../", index=index_name),
+        }
+
+    def reproductions(self, stored: dict[str, Stored] | None, problem: str = "") -> Files:
+        """The page, and the lessons' pictures. Without ``stored`` it says why it is empty."""
+        found, files = [], Files()
+        for lesson in self.course.lessons if stored else ():
+            assert stored is not None
+            copy = stored[lesson.slug]
+            files |= {f"{_PICTURES}/{name}": svg.encode() for name, svg in copy.pictures.items()}
+            if parts := marked(copy, "data-he-comparison") + marked(copy, "data-he-errata"):
+                # Errata that stand inside a comparison are shown once.
+                whole = [p for p in parts if not any(p in other and p != other for other in parts)]
+                found.append((lesson, whole))
+        files["reproductions/index.html"] = self._render(
+            "reproductions.html", "../", found=found, waiting=stored is None, problem=problem
+        )
+        return files
+
+    def lesson(
+        self, lesson: Lesson, mode: str, stored: Stored | None, token: str | None = None
+    ) -> bytes:
+        """A run or edit page. ``token`` is the local server's."""
+        lessons, frontend = self.course.lessons, self._frontend
+        place = lessons.index(lesson)
+        start: dict[str, Any] = {
+            "entry": frontend.entry,
+            "modules": frontend.modules,
+            "later": frontend.later,
+        }
+        if runtime := self._runtime:
+            start |= {
+                "worker": frontend.worker,
+                "python": runtime.needed(checked_imports(lesson), mode),
+                # An upload or a button can ask for these when there is no network.
+                "spare": runtime.needed(["openpyxl", "emcee"], mode),
+            }
+        title = f"{lesson.title} · {self.course.title}"
+        code = _SCRIPT_METADATA.sub("", lesson.source())
+        return self._render(
+            "lesson.html",
+            "../../" if mode == "edit" else "../",
+            lesson=lesson,
+            mode=mode,
+            title=title,
+            previous=lessons[place - 1] if place else None,
+            next=lessons[place + 1] if place + 1 < len(lessons) else None,
+            cells=stored.cells if stored else (),
+            frontend=frontend,
+            runtime=runtime,
+            start=start,
+            mount=mount_options(title, mode, token),
+            code=quote(code, safe=" !'()*,:=[]{}"),
+        )

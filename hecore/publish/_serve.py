@@ -1,0 +1,173 @@
+"""``hecore serve``: the same site, with its lessons on this computer's Python."""
+
+from __future__ import annotations
+
+import asyncio
+import mimetypes
+import os
+import socket
+import threading
+import webbrowser
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import uvicorn
+from starlette.datastructures import Headers
+from starlette.responses import HTMLResponse, PlainTextResponse, RedirectResponse, Response
+from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.websockets import WebSocketClose
+
+from hecore._errors import ModelError
+from hecore.publish._course import Course, Lesson
+from hecore.publish._fetch import Report
+from hecore.publish._frontend import user_settings
+from hecore.publish._output import content
+from hecore.publish._pages import Pages
+from hecore.publish._stored import Outputs
+
+HOST = "127.0.0.1"
+USUAL_PORT = 2718
+# Windows takes these from its registry, where they are often wrong.
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+
+
+def _marimo_app(notebook: Path, mode: str) -> Any:
+    from marimo._config.manager import get_default_config_manager
+    from marimo._server.lsp import NoopLspServer
+    from marimo._server.main import create_starlette_app
+    from marimo._server.session_manager import SessionManager
+    from marimo._server.tokens import AuthToken
+    from marimo._server.workspace import SingleFileWorkspace
+    from marimo._session.model import SessionMode
+    from marimo._utils.marimo_path import MarimoPath
+
+    chosen: Any = user_settings(autosave=True)
+    settings = get_default_config_manager(current_path=None).with_overrides(chosen)
+    app = create_starlette_app(base_url="", enable_auth=False)
+    app.state.session_manager = SessionManager(
+        workspace=SingleFileWorkspace.from_path(MarimoPath(notebook)),
+        mode=SessionMode.EDIT if mode == "edit" else SessionMode.RUN,
+        quiet=True,
+        include_code=True,
+        lsp_server=NoopLspServer(),
+        config_manager=settings,
+        cli_args={},
+        argv=[],
+        auth_token=AuthToken(""),
+        redirect_console_to_browser=False,
+        ttl_seconds=None,
+    )
+    app.state.config_manager = settings
+    app.state.base_url, app.state.enable_auth = "", False
+    app.state.asset_url = app.state.html_head = None
+    return app
+
+
+class CourseServer:
+    """An ASGI application. Pages are ours; what lies under a lesson's address is marimo's."""
+
+    def __init__(self, course: Course, work: Path, report: Report) -> None:
+        self._work, self._report = work, report
+        self._lessons = {lesson.slug: lesson for lesson in course.lessons}
+        self._pages = Pages(course, None)
+        self._outputs = Outputs(course, report)
+        known = {x.slug: copy for x in course.lessons if (copy := self._outputs.cached(x))}
+        self._files = self._pages.shared(known) | self._pages.reproductions(None)
+        self._comparing = threading.Thread(target=self._compare, daemon=True)
+        self._apps: dict[tuple[str, str], Any] = {}
+
+    def _compare(self) -> None:
+        try:
+            self._files |= self._pages.reproductions(self._outputs.all())
+        except ModelError as error:
+            self._files |= self._pages.reproductions(None, str(error))
+
+    def _app(self, lesson: Lesson, mode: str) -> Any:
+        if (lesson.slug, mode) not in self._apps:
+            notebook = lesson.notebook
+            if mode == "edit":
+                notebook = self._work / f"{lesson.slug.replace('-', '_')}.py"
+                if not notebook.exists():
+                    self._work.mkdir(parents=True, exist_ok=True)
+                    notebook.write_bytes(lesson.notebook.read_bytes())
+                self._report(f"Your edits to {lesson.slug} are kept in {notebook}")
+            self._apps[lesson.slug, mode] = _marimo_app(notebook, mode)
+        return self._apps[lesson.slug, mode]
+
+    def _route(self, scope: Scope) -> ASGIApp:
+        # The editor runs code, so no other site's page may reach it, under any name.
+        headers = Headers(scope=scope)
+        host = headers.get("host", "")
+        local = host.partition(":")[0] in (HOST, "localhost")
+        if not local or headers.get("origin", f"http://{host}") != f"http://{host}":
+            refusal = PlainTextResponse("This server answers only its own pages.", 403)
+            return refusal if scope["type"] == "http" else WebSocketClose(1008)
+        path = scope["path"].removeprefix("/")
+        slug, _, rest = path.partition("/")
+        lesson = self._lessons.get(slug)
+        mode = "edit" if rest.partition("/")[0] == "edit" else "run"
+        base = f"{slug}/edit" if mode == "edit" else slug
+        if scope["type"] == "http":
+            if (lesson and path == base) or f"{path}/index.html" in self._files:
+                query = scope["query_string"].decode("latin-1")
+                return RedirectResponse(f"/{path}/{'?' if query else ''}{query}")
+            name = f"{path}index.html" if path.endswith("/") or not path else path
+            if name == "reproductions/index.html" and self._comparing.ident is None:
+                self._comparing.start()
+            if name in self._files:
+                kind = _TYPES.get(Path(name).suffix) or mimetypes.guess_type(name)[0]
+                keep = "max-age=31536000" if name.startswith("assets/") else "no-cache"
+                return Response(content(self._files[name]), 200, {"Cache-Control": keep}, kind)
+            if lesson and name == f"{base}/index.html":
+                token = str(self._app(lesson, mode).state.session_manager.skew_protection_token)
+                page = self._pages.lesson(lesson, mode, None, token)
+                return HTMLResponse(page, headers={"Cache-Control": "no-store"})
+        if lesson is None:
+            missing = PlainTextResponse("There is no such page in this course.", 404)
+            return missing if scope["type"] == "http" else WebSocketClose()
+        scope["root_path"] = f"/{base}"
+        return self._app(lesson, mode)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        await self._route(scope)(scope, receive, send)
+
+    def close(self) -> None:
+        for app in self._apps.values():
+            app.state.session_manager.close_all_sessions()
+
+
+def _listen(port: int | None) -> socket.socket:
+    # A steady port keeps saved answers, which a browser files by address.
+    for candidate in range(USUAL_PORT, USUAL_PORT + 20) if port is None else [port]:
+        with suppress(OSError, OverflowError):
+            return socket.create_server((HOST, candidate))
+    raise ModelError(f"Port {port or USUAL_PORT} is in use or not allowed. Choose one with --port.")
+
+
+def serve(
+    course: Course, report: Report, *, port: int | None, work: Path | None, browser: bool
+) -> None:
+    from marimo._server.utils import initialize_asyncio
+
+    initialize_asyncio()
+    os.environ.update(course.environment())
+    application = CourseServer(
+        course, (work or Path.home() / "hecore-work" / course.id).resolve(), report
+    )
+    server = uvicorn.Server(
+        uvicorn.Config(application, lifespan="off", log_level="error", timeout_graceful_shutdown=1)
+    )
+
+    async def run(listener: socket.socket) -> None:
+        try:
+            await server.serve([listener])
+        finally:
+            application.close()
+
+    with _listen(port) as listener, suppress(KeyboardInterrupt):
+        address = f"http://{HOST}:{listener.getsockname()[1]}/"
+        report(f"{course.title} is at {address}  (Ctrl+C stops it)")
+        if browser:
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        asyncio.run(run(listener))

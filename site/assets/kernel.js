@@ -1,0 +1,218 @@
+// Starts a lesson's Python, follows its messages, and says on <html> how it is doing:
+// data-kernel is "starting", "ready" or "failed", and data-busy is there while cells run.
+(() => {
+  const html = document.documentElement;
+  if (!html.dataset.lesson) return;
+  const hecore = window.hecore;
+  const start = JSON.parse(document.getElementById("he-start").textContent);
+  const status = document.getElementById("he-status");
+  const SILENCE_MS = 180_000;
+
+  /** The message of each cell that is in error, by cell id. */
+  hecore.errors = {};
+  /** How many times the notebook has finished running. */
+  hecore.runs = 0;
+  /** Functions that may rewrite a cell's HTML output: (markup, cell id) => markup. */
+  hecore.rewriters = [];
+
+  let silence;
+  function say(text) {
+    if (html.dataset.kernel !== "starting") return;
+    status.textContent = text;
+    clearTimeout(silence);
+    silence = setTimeout(
+      () => fail("It is taking too long. Close other tabs, or wait: it may yet start."),
+      SILENCE_MS,
+    );
+  }
+
+  function fail(advice, cause) {
+    if (cause) console.error(cause);
+    if (html.dataset.kernel !== "starting") return;
+    html.dataset.kernel = "failed";
+    showProblem(`Python could not start, so you can read this lesson but not run it. ${advice}`);
+  }
+
+  function showProblem(text) {
+    const again = Object.assign(document.createElement("button"), { textContent: "Try again" });
+    again.addEventListener("click", () => location.reload());
+    status.replaceChildren(`${text} `, again);
+    status.dataset.problem = "";
+  }
+
+  const NO_DOWNLOAD = "Part of it did not load. Check your connection, and update your browser if it is old.";
+
+  let finishing = false;
+  async function becomeReady() {
+    if (finishing) return;
+    finishing = true;
+    clearTimeout(silence);
+    const [problem] = Object.values(hecore.errors);
+    // An error in edited code is the learner's to see; on a run page the still copy is better.
+    if (problem && html.dataset.mode === "run") {
+      return fail(`A cell failed (${problem}). If it happens again, tell your lecturer.`);
+    }
+    await hecore.goLive();
+    html.dataset.kernel = "ready";
+    delete status.dataset.problem;
+    status.textContent = "Python is ready.";
+    document.dispatchEvent(new CustomEvent("hecore:ready"));
+    hecore.keepOffline([...(start.python ?? []), ...(start.spare ?? []), start.worker ?? ""]);
+  }
+
+  const running = new Set();
+  let asked = false;
+  let cells = 0;
+  const seen = new Set();
+  const showBusy = () => html.toggleAttribute("data-busy", asked || running.size > 0);
+
+  /** Follow one message from Python. Returns the message that marimo should get. */
+  function follow(text) {
+    const message = JSON.parse(text);
+    const { op, data } = message;
+    if (op === "kernel-ready") {
+      cells = data.cell_ids.length;
+      say("Loading the model. You can read on; the controls will wake when it is ready.");
+      // The editor shows at once, so that code which never ends can still be corrected.
+      if (html.dataset.mode === "edit") hecore.goLive();
+      if (data.resumed) becomeReady();
+    } else if (op === "completed-run") {
+      asked = false;
+      hecore.runs += 1;
+      becomeReady();
+    } else if (op === "cell-op") {
+      const { cell_id: cell, output } = data;
+      if (data.status === "queued" || data.status === "running") running.add(cell);
+      else if (data.status) running.delete(cell);
+      if (data.status === "running" && !seen.has(cell)) {
+        seen.add(cell);
+        say(`Running the lesson: ${Math.min(99, Math.round((100 * seen.size) / cells))}%`);
+      }
+      if (output) delete hecore.errors[cell];
+      if (output?.channel === "marimo-error") {
+        const error = output.data.find(
+          (each) => !each.raising_cell && !/^(ancestor-|interruption)/.test(each.type),
+        );
+        if (error) hecore.errors[cell] = `${error.exception_type ?? error.type}: ${error.msg ?? ""}`;
+      } else if (/^text\/(html|markdown)$/.test(output?.mimetype)) {
+        const before = output.data;
+        for (const rewrite of hecore.rewriters) output.data = rewrite(output.data, cell);
+        if (output.data !== before) text = JSON.stringify(message);
+      }
+    }
+    showBusy();
+    return text;
+  }
+
+  /** Start Python now, while marimo's scripts load, and hand it over when marimo asks for it. */
+  function startWorker() {
+    const address = hecore.address(start.worker);
+    const { pyodideIndexUrl, pyodideLockfileUrl, pypiIndexUrl } =
+      document.querySelector("marimo-wasm").dataset;
+    const whole = (path) => path && new URL(path, location.href).href;
+
+    function watch(worker) {
+      worker.addEventListener("error", (event) => fail(NO_DOWNLOAD, event.message));
+      worker.addEventListener("message", ({ data: { data } }) => {
+        if (data?.id === "initializedError") fail(NO_DOWNLOAD, data.payload.error);
+        if (data?.id === "kernelMessage") data.payload.message = follow(data.payload.message);
+      });
+      const post = worker.postMessage.bind(worker);
+      worker.postMessage = (message, ...rest) => {
+        const request = message.data?.params?.payload?.type;
+        asked ||= request === "update-ui-element" || request === "execute-cells";
+        showBusy();
+        post(message, ...rest);
+      };
+      return worker;
+    }
+
+    let early = watch(new Worker(address, { type: "module", name: "marimo" }));
+    const missed = [];
+    const hold = ({ data }) => missed.push(data);
+    early.addEventListener("message", hold);
+    const payload = {
+      version: window.__MARIMO_MOUNT_CONFIG__.version,
+      pyodideIndexUrl: whole(pyodideIndexUrl),
+      pyodideLockfileUrl: whole(pyodideLockfileUrl),
+      pypiIndexUrl: whole(pypiIndexUrl),
+    };
+    early.postMessage({
+      "[transport-id]": "marimo-transport",
+      data: { type: "message", id: "bootstrap", payload },
+    });
+    window.Worker = new Proxy(Worker, {
+      construct(Native, [url, options]) {
+        if (String(url) !== address) return new Native(url, options);
+        const worker = early ?? watch(new Native(url, options));
+        early = null;
+        worker.removeEventListener("message", hold);
+        queueMicrotask(() => {
+          for (const data of missed.splice(0)) {
+            worker.dispatchEvent(new MessageEvent("message", { data }));
+          }
+        });
+        return worker;
+      },
+    });
+  }
+
+  /** On the local server Python is at the other end of a socket. */
+  function watchSocket() {
+    window.WebSocket = new Proxy(WebSocket, {
+      construct(Native, parameters) {
+        const socket = new Native(...parameters);
+        if (!new URL(socket.url).pathname.endsWith("/ws")) return socket;
+        socket.addEventListener("message", (event) => {
+          Object.defineProperty(event, "data", { value: follow(event.data) });
+        });
+        socket.addEventListener("open", () => {
+          if (html.dataset.kernel === "ready") delete status.dataset.problem;
+        });
+        socket.addEventListener("close", () => {
+          const advice = "Check that hecore serve is still running.";
+          if (html.dataset.kernel === "ready") showProblem(`Python has stopped. ${advice}`);
+          else fail(advice);
+        });
+        return socket;
+      },
+    });
+  }
+
+  function loadMarimo() {
+    // marimo would swap the site's icon for its own, at an address that the site lacks.
+    const icon = document.querySelector("link[rel=icon]");
+    Object.defineProperty(icon, "href", { get: () => icon.getAttribute("href"), set() {} });
+    const add = (tag, properties) =>
+      document.head.append(Object.assign(document.createElement(tag), properties));
+    add("script", {
+      type: "module",
+      src: hecore.address(start.entry),
+      onerror: () => fail(NO_DOWNLOAD),
+    });
+    for (const path of [...start.modules, ...start.later]) {
+      add("link", { rel: "modulepreload", href: hecore.address(path) });
+    }
+  }
+
+  say(status.textContent);
+  if (location.protocol === "file:") {
+    return fail("The page was opened as a file. Open it through a web server instead.");
+  }
+  if (start.worker && !(window.WebAssembly && window.Worker)) {
+    return fail("This browser has WebAssembly turned off. Try Chrome, Edge, Firefox or Safari.");
+  }
+  try {
+    if (start.worker) startWorker();
+    else watchSocket();
+  } catch (error) {
+    return fail("This browser would not run it. Try Chrome, Edge, Firefox or Safari.", error);
+  }
+  // After the other scripts have run, and after the still copy's first chart has had its turn.
+  document.addEventListener("DOMContentLoaded", async () => {
+    const chart = document.querySelector("#he-still img[loading=eager]");
+    const patience = new Promise((resolve) => setTimeout(resolve, 1000));
+    await Promise.race([chart?.decode().catch(() => {}), patience]);
+    setTimeout(loadMarimo);
+  });
+})();

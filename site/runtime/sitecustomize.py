@@ -1,0 +1,116 @@
+"""Runs when Python starts in the browser, and teaches it three things about this site's wheels.
+
+Unpacking thousands of small files is the slow part of installing a wheel, so each package's
+bytecode comes as one bundle. A package that only the library imports is fetched on first use.
+The course's settings are put in the environment before the library loads.
+"""
+
+import marshal
+import os
+import sys
+import zlib
+from importlib.machinery import ModuleSpec, SourceFileLoader
+from types import CodeType
+
+PACKAGES = f"/lib/python{sys.version_info.major}.{sys.version_info.minor}/site-packages"
+
+
+class BundledModule(SourceFileLoader):
+    def __init__(self, name: str, path: str, packed: bytes) -> None:
+        super().__init__(name, path)
+        self.packed = packed
+
+    def get_code(self, fullname: str) -> CodeType:
+        return marshal.loads(zlib.decompress(self.packed))
+
+
+class Bundles:
+    """Finds a module in ``PACKAGE.bundle``: a mapping of source file to compressed bytecode."""
+
+    def __init__(self) -> None:
+        self.opened: dict[str, dict[str, bytes]] = {}
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        package = name.partition(".")[0]
+        if name == "hecore":
+            apply_course_settings()
+        if package not in self.opened:
+            if name != package or not os.path.exists(f"{PACKAGES}/{package}.bundle"):
+                return None
+            with open(f"{PACKAGES}/{package}.bundle", "rb") as bundle:
+                self.opened[package] = marshal.loads(bundle.read())
+            os.remove(f"{PACKAGES}/{package}.bundle")  # Files live in memory here.
+        stem = name.replace(".", "/")
+        for file in (f"{stem}/__init__.py", f"{stem}.py"):
+            if file in self.opened[package]:
+                origin = f"{PACKAGES}/{file}"
+                loader = BundledModule(name, origin, self.opened[package][file])
+                spec = ModuleSpec(name, loader, origin=origin)
+                spec.has_location = True
+                if file.endswith("/__init__.py"):
+                    spec.submodule_search_locations = [f"{PACKAGES}/{stem}"]
+                return spec
+        return None
+
+
+def apply_course_settings() -> None:
+    import json
+
+    with open(f"{PACKAGES}/hecore/_course/environment.json", encoding="utf-8") as settings:
+        os.environ.update(json.load(settings))
+
+
+class OnFirstUse:
+    """Installs a wheel of the site when the library or a lesson imports it."""
+
+    # Other packages try optional imports as they load, which must not cost a download.
+    CALLERS = ("hecore", "__main__", "pandas.compat._optional", "marimo._utils.toml")
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        frame = sys._getframe(1)
+        while frame.f_back and "importlib" in frame.f_globals.get("__name__", ""):
+            if frame.f_code.co_name == "find_spec":
+                return None  # Only asking whether it is there.
+            frame = frame.f_back
+        if path or not frame.f_globals.get("__name__", "__main__").startswith(self.CALLERS):
+            return None
+        import importlib.util
+
+        import pyodide_js
+
+        wheels = pyodide_js.lockfile.packages.to_py()
+        for wheel in wheels.values():
+            if name in wheel["provides"] and self.install(wheel["name"], wheels):
+                importlib.invalidate_caches()
+                return importlib.util.find_spec(name)
+        return None
+
+    def install(self, name: str, wheels: dict) -> bool:
+        import io
+        import zipfile
+
+        import js
+        import pyodide_js
+
+        if hasattr(pyodide_js.loadedPackages, name):
+            return False
+        for needed in wheels[name]["depends"]:
+            self.install(needed, wheels)
+        # An import cannot wait for a promise, and a worker may block.
+        request = js.XMLHttpRequest.new()
+        request.open("GET", pyodide_js.lockfileBaseUrl + wheels[name]["file_name"], False)
+        request.responseType = "arraybuffer"
+        try:
+            request.send()
+            if request.status != 200:
+                raise OSError(f"HTTP status {request.status}")
+        except Exception as error:
+            raise ImportError(f"Could not download {name}. Check your connection.") from error
+        with zipfile.ZipFile(io.BytesIO(request.response.to_bytes())) as wheel:
+            wheel.extractall(PACKAGES)
+        setattr(pyodide_js.loadedPackages, name, "default channel")
+        return True
+
+
+sys.meta_path.insert(0, Bundles())
+sys.meta_path.append(OnFirstUse())
