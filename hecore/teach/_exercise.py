@@ -1,0 +1,212 @@
+"""What every kind of exercise shares: attempts, hints, the solution and new numbers."""
+
+from __future__ import annotations
+
+import os
+import zlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from html import escape
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from hecore._errors import ModelError
+from hecore.teach._live import Part
+from hecore.teach._markup import markdown, render
+
+Another = Callable[[np.random.Generator], Mapping[str, Any]]
+
+_VERDICTS = {"correct": "Correct.", "wrong": "Not yet.", "unclear": "", "seen": "Now see."}
+_FRESH: dict[str, Any] = {
+    "answer": None,
+    "verdict": "",
+    "done": False,
+    "attempts": 0,
+    "hints": 0,
+    "solution_seen": False,
+    "variant": 0,
+}
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A verdict ("correct", "wrong", "unclear", or "seen" for a prediction) and its feedback."""
+
+    verdict: str
+    feedback: str = ""
+
+    @property
+    def correct(self) -> bool:
+        return self.verdict == "correct"
+
+
+class Exercise(Part):
+    """A question that marks itself and redraws its own cell, so that no other cell reruns."""
+
+    _kind = "exercise"
+    _title = "Exercise"
+    _check_label = "Check"
+
+    def __init__(
+        self,
+        key: str,
+        *,
+        given: Mapping[str, Any] | None = None,
+        another: Another | None = None,
+        **fields: Any,
+    ) -> None:
+        super().__init__(key)
+        self._fields, self._given, self._another = fields, dict(given or {}), another
+        self._state = self._memory.setdefault("state", dict(_FRESH))
+        self._choose(self._state["variant"])
+        self._entry = self._build()
+        self._buttons = {
+            "check": self._button(self._check_label, self._check, "check"),
+            "hint": self._button("Hint", self._hint, "hint"),
+            "solution": self._button("Solution", self._toggle_solution, "solution"),
+            "another": self._button("Try another", self._next, "another") if another else "",
+        }
+
+    def mark(self, response: Any) -> Mark:
+        """Mark a response, without changing what the learner has done."""
+        raise NotImplementedError
+
+    def _build(self) -> str:
+        """Make the widgets that take the answer, and return their markup."""
+        return ""
+
+    def _show_answer(self) -> None:
+        """Put the answer that is in the state into the widgets."""
+
+    def _fits(self, answer: Any) -> bool:
+        """Whether a saved answer still makes sense here."""
+        return isinstance(answer, str)
+
+    def _examples(self) -> tuple[Any, list[tuple[Any, str]]]:
+        """The right response, and each named mistake with its feedback."""
+        return self._get("answer"), list(self._get("mistakes"))
+
+    def _sound(self) -> bool:
+        right, mistakes = self._examples()
+        return self.mark(right).correct and all(
+            self.mark(wrong) == Mark("wrong", feedback) for wrong, feedback in mistakes
+        )
+
+    def _get(self, name: str) -> Any:
+        if name not in self._resolved:
+            value = self._fields[name]
+            self._resolved[name] = value(self._numbers) if callable(value) else value
+        return self._resolved[name]
+
+    def _choose(self, variant: int) -> None:
+        self._resolved: dict[str, Any] = {}
+        self._numbers = SimpleNamespace(**self._given)
+        if not variant or self._another is None:
+            return
+        generator = np.random.default_rng([zlib.crc32(self.key.encode()), variant])
+        for _ in range(50):
+            self._resolved = {}
+            self._numbers = SimpleNamespace(**{**self._given, **self._another(generator)})
+            if self._sound():
+                return
+        raise ModelError(
+            f'Exercise "{self.key}": in 50 draws of new numbers, the answer and the mistakes could '
+            "never be told apart. Narrow the tolerance or widen the numbers."
+        )
+
+    def _save(self, *, redraw: bool = True) -> None:
+        self._tell_page(self._state)
+        if redraw:
+            self._redraw()
+
+    def _entered(self, answer: Any) -> None:
+        # Feedback on an earlier answer must not stand beside a new one.
+        marked = bool(self._state["verdict"] or self._memory.get("mark"))
+        self._state.update(answer=answer, verdict="")
+        self._memory.pop("mark", None)
+        self._save(redraw=marked)
+
+    def _check(self) -> None:
+        try:
+            mark = self.mark(self._state["answer"])
+        except ModelError as error:
+            mark = Mark("unclear", as_text(str(error)))
+        if mark.verdict != "unclear":
+            self._state["attempts"] += not self._state["verdict"]
+            self._state["verdict"] = mark.verdict
+            self._state["done"] |= mark.verdict != "wrong"
+        self._memory["mark"] = mark
+        self._save()
+
+    def _hint(self) -> None:
+        self._state["hints"] = min(self._state["hints"] + 1, len(self._get("hints")))
+        self._save()
+
+    def _toggle_solution(self) -> None:
+        self._memory["open"] = not self._memory.get("open")
+        self._state["solution_seen"] |= not self._state["done"]
+        self._save()
+
+    def _next(self) -> None:
+        variant = self._state["variant"] + 1
+        self._restore({**self._state, "variant": variant, "answer": None, "hints": 0})
+        self._save(redraw=False)
+
+    def _restore(self, saved: dict[str, Any]) -> None:
+        for name, fresh in _FRESH.items():
+            value = saved.get(name)
+            usable = type(value) is type(fresh) and not (isinstance(value, int) and value < 0)
+            self._state[name] = value if usable else fresh
+        self._choose(self._state["variant"])
+        if self._fits(saved.get("answer")):
+            self._state["answer"] = saved["answer"]
+        if self._state["answer"] is None or self._state["verdict"] not in _VERDICTS:
+            self._state["verdict"] = ""
+        # Nothing is marked again here: saved code runs only when the learner asks.
+        self._memory.pop("mark", None)
+        self._memory.pop("open", None)
+        self._show_answer()
+        self._redraw()
+
+    def _solution(self) -> str:
+        return render(self._get("solution"))
+
+    def _after_feedback(self) -> str:
+        return ""
+
+    def _html(self) -> str:
+        state, hints = self._state, list(self._get("hints"))
+        mark = self._memory.get("mark") or Mark(state["verdict"])
+        solutions = os.environ.get("HECORE_SOLUTIONS") != "0"
+        buttons = self._buttons["check"] + self._buttons["hint"] * bool(hints)
+        buttons += self._buttons["solution"] * solutions + self._buttons["another"]
+        feedback = f"**{_VERDICTS[mark.verdict]}** " if _VERDICTS.get(mark.verdict) else ""
+        feedback += mark.feedback
+        shown = "".join(
+            f'<div class="he-hint"><span class="he-label">Hint {number} of {len(hints)}</span>'
+            f"{render(hint)}</div>"
+            for number, hint in enumerate(hints[: state["hints"]], 1)
+        )
+        if solutions and self._memory.get("open"):
+            shown += (
+                '<div class="he-solution"><span class="he-label">Worked solution</span>'
+                f"{self._solution()}</div>"
+            )
+        # The elements are the same in every state, so that focus and the live regions last.
+        return self._frame(
+            f'<div class="he-head"><span class="he-label">{self._title}</span>'
+            f'<span class="he-done">{"✓ Done" if state["done"] else ""}</span></div>'
+            f'<div class="he-question">{render(self._get("question"))}</div>'
+            f'<div class="he-entry">{self._entry}</div><div class="he-buttons">{buttons}</div>'
+            f'<div class="he-feedback" role="status">{markdown(feedback) if feedback else ""}</div>'
+            f'<div class="he-reveal">{self._after_feedback()}</div>'
+            f'<div class="he-help" aria-live="polite">{shown}</div>',
+            f'role="group" aria-label="{self._title}" data-he-verdict="{mark.verdict}"',
+        )
+
+
+def as_text(text: str) -> str:
+    """Text that Markdown will show as it is."""
+    return "".join(f"&#{ord(c)};" if c in "$*_`[]\\~:\n" else escape(c) for c in text)

@@ -1,0 +1,238 @@
+"""Exercises whose answer is a number: typed in, or reached with sliders."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from html import escape
+from typing import Any
+
+import marimo as mo
+
+from hecore import _display
+from hecore._errors import ModelError
+from hecore.teach._exercise import Another, Exercise, Mark, as_text
+from hecore.teach._live import show_value
+from hecore.teach._panel import Panel
+from hecore.teach._reading import read_number
+
+
+class _Number(Exercise):
+    def _build(self) -> str:
+        unit = self._get("unit")
+        self._box = mo.ui.text(
+            self._state["answer"] or "",
+            label=as_text(f"Your answer ({unit})" if unit else "Your answer"),
+            debounce=True,
+            max_length=None,
+            on_change=self._typed,
+        )
+        return f'<span class="he-live">{self._box.text}</span>'
+
+    def _typed(self, text: str) -> None:
+        if not text.strip():
+            self._entered(None)
+        elif text != self._state["answer"]:
+            self._state.update(answer=text, verdict="")
+            self._check()
+
+    def _show_answer(self) -> None:
+        show_value(self._box, self._state["answer"] or "")
+
+    def _examples(self) -> tuple[Any, list[tuple[Any, str]]]:
+        def typed(value: float) -> str:
+            return f"{100 * value:.12e}%" if self._get("unit") == "%" else f"{value:.12e}"
+
+        right, mistakes = super()._examples()
+        return typed(right), [(typed(wrong), feedback) for wrong, feedback in mistakes]
+
+    def _margin(self, target: float) -> float:
+        tolerance, relative = self._get("tolerance"), self._get("relative")
+        if tolerance is None and relative is None:
+            relative = 0.005
+        return max(tolerance or 0, (relative or 0) * abs(target)) + 1e-11 * abs(target)
+
+    def _judge(self, value: float) -> Mark | None:
+        answer = float(self._get("answer"))
+        if abs(value - answer) <= self._margin(answer):
+            return Mark("correct")
+        # A mistake far from the answer, such as a ratio upside down, is matched at its own scale.
+        share = max(0.005, min(0.05, self._margin(answer) / abs(answer))) if answer else 0.005
+        near = [
+            (abs(value - wrong), feedback)
+            for wrong, feedback in self._get("mistakes")
+            if abs(value - wrong) <= max(share * abs(wrong), 1e-12)
+            or abs(value - wrong) <= min(self._margin(wrong), abs(wrong) / 4)
+        ]
+        return Mark("wrong", min(near, key=lambda pair: pair[0])[1]) if near else None
+
+    def mark(self, response: Any) -> Mark:
+        unit, answer = self._get("unit"), float(self._get("answer"))
+        if not math.isfinite(answer):
+            return Mark("unclear", "There is no answer at these settings. Reset the controls.")
+        reading = read_number("" if response is None else str(response), unit)
+        if not reading.values:
+            return Mark("unclear", "Type one number, such as 1250, 1,250.5, 0.035 or 3.5%.")
+        values = list(reading.values)
+        if unit == "%" and not reading.percent:
+            values = [value / 100 for value in values] + values
+        marks = [self._judge(value) for value in values]
+        if marks[0] is not None:
+            return marks[0]
+        for value, mark in zip(values[1:], marks[1:], strict=True):
+            if mark is not None and (mark.correct or unit != "%"):
+                if unit == "%" and value in reading.values and abs(value) <= 1:
+                    return mark
+                first, other = (
+                    f"{100 * each:.10g}%" if unit == "%" else f"{each:.10g}"
+                    for each in (values[0], value)
+                )
+                return Mark(
+                    "unclear",
+                    f"Do you mean {first} or {other}? Type it again without a thousands "
+                    "separator, and with no more or fewer than the decimals you need"
+                    f"{_unambiguous(value) if unit != '%' else ''}.",
+                )
+        if unit == "%" and len(marks) > 1 and marks[-1] is not None:
+            return marks[-1]
+        value, margin = values[0], self._margin(answer)
+        if not reading.percent and 0 < abs(answer) < 1 and abs(value / 100 - answer) <= margin:
+            return Mark("unclear", f"Do you mean {value:g}%? If so, add the per cent sign.")
+        if abs(value + answer) <= margin:
+            return Mark("wrong", "The size is right. Check the sign.")
+        if abs(value - answer) <= 0.03 * abs(answer):
+            return Mark("wrong", "You are close. Keep more figures as you work.")
+        return Mark("wrong", "Check your working, or take a hint.")
+
+
+def _unambiguous(value: float) -> str:
+    return "" if value.is_integer() else f", as in {value:.10g}"
+
+
+class _Goal(Exercise):
+    _title = "Reach the goal"
+    _check_label = "Check my settings"
+
+    def _fits(self, answer: Any) -> bool:
+        return isinstance(answer, dict)
+
+    def _check(self) -> None:
+        settings = dict(self._get("panel")._settings)
+        if settings != self._state["answer"]:
+            self._state.update(answer=settings, verdict="")
+        super()._check()
+
+    def _measure(self, settings: Mapping[str, Any]) -> float:
+        return float(self._fields["measure"](self._get("panel")._values(settings)))
+
+    def _text(self, value: float) -> str:
+        unit = self._get("unit")
+        sign, _, rest = unit.partition(" ")
+        if unit == "%":
+            return _display.percent(value, decimals=1)
+        if sign[-1:] in tuple("£$€¥"):
+            return f"{_display.money(value, sign)} {rest}".strip()
+        return f"{_display.number(value)} {unit}".strip()
+
+    def _build(self) -> str:
+        title = escape(self._get("panel")._title)
+        return f'<p class="he-aside">Move the controls in “{title}”, then check.</p>'
+
+    def mark(self, response: Any) -> Mark:
+        value, target, tolerance = self._measure(response), *map(self._get, ("target", "tolerance"))
+        if math.isnan(value):
+            return Mark("wrong", as_text(f"{self._get('label')} is not defined at these settings."))
+        now = f"{self._get('label')} is {self._text(value)}"
+        if abs(value - target) <= tolerance:
+            return Mark("correct", as_text(f"{now}."))
+        near = [
+            (gap, feedback)
+            for settings, feedback in self._get("mistakes")
+            if (gap := abs(value - self._measure(settings))) <= tolerance
+        ]
+        if near:
+            return Mark("wrong", min(near)[1])
+        side = "above" if value > target else "below"
+        return Mark("wrong", as_text(f"{now}, which is {side} the goal of {self._text(target)}."))
+
+
+def ask_number(
+    key: str,
+    question: Any,
+    *,
+    answer: Any,
+    hints: Any,
+    solution: Any,
+    tolerance: Any = None,
+    relative: float | None = None,
+    unit: str = "",
+    mistakes: Any = (),
+    given: Mapping[str, Any] | None = None,
+    another: Another | None = None,
+) -> Exercise:
+    """Ask for a number, to within `tolerance` (absolute) or `relative` (by default 0.5%).
+
+    `mistakes` lists (wrong number, feedback). Question, answer, mistakes, hints and solution may
+    be functions of the `given` numbers, of which `another(generator)` draws new ones.
+
+    >>> ask_number("icer", "ICER?", answer=7918.1, hints=[], solution="").mark("7.9k").correct
+    True
+    """
+    return _Number(
+        key,
+        given=given,
+        another=another,
+        question=question,
+        answer=answer,
+        hints=hints,
+        solution=solution,
+        tolerance=tolerance,
+        relative=relative,
+        unit=unit,
+        mistakes=mistakes,
+    )
+
+
+def ask_goal(
+    key: str,
+    question: str,
+    *,
+    panel: Panel,
+    measure: Callable[[dict[str, Any]], float],
+    target: float,
+    tolerance: float,
+    answer: Any,
+    hints: Any,
+    solution: Any,
+    label: str = "The result",
+    unit: str = "",
+    mistakes: Sequence[tuple[Mapping[str, Any], str]] | Any = (),
+) -> Exercise:
+    """Ask for settings of a panel at which `measure(values)` is within `tolerance` of `target`.
+
+    `answer` is one set of settings that does so, and each mistake is (settings, feedback).
+
+    >>> from hecore.teach import panel, slider
+    >>> prices = panel("prices", {"price": slider("Price", 0, 100, value=10)})
+    >>> ask_goal(
+    ...     "even", "Break even.", panel=prices, measure=lambda values: 60 - values["price"],
+    ...     target=0, tolerance=1, answer={"price": 60}, hints=[], solution="",
+    ... ).mark({"price": 50}).feedback
+    'The result is 10, which is above the goal of 0.'
+    """
+    if not isinstance(panel, Panel):
+        raise ModelError(f'Exercise "{key}": panel must be made by he.teach.panel.')
+    return _Goal(
+        key,
+        question=question,
+        panel=panel,
+        measure=measure,
+        target=target,
+        tolerance=tolerance,
+        answer=answer,
+        hints=hints,
+        solution=solution,
+        label=label,
+        unit=unit,
+        mistakes=mistakes,
+    )
