@@ -163,7 +163,7 @@ def heatmap(
     rows = records(**fields, value=values.ravel())
     low, high = (float(end) for end in value_domain or (values[good].min(), values[good].max()))
     reach, both = max(-low, high), low < 0 < high
-    scale = {"scheme": "blueorange" if both else "blues", "clamp": True}
+    scale: dict[str, Any] = {"scheme": "blueorange" if both else "blues", "clamp": True}
     scale["domain"] = [-reach, reach] if both else [low, high]
     legend = {"title": value_title or None, "orient": "bottom", "gradientLength": 170}
     legend |= {"labelExpr": formatted("datum.value", value_unit), "titleLimit": 240}

@@ -111,9 +111,8 @@ class Chart:
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> dict[str, Any]:
         # JupyterLab renders version 5, which has everything used here. Its output area has no
         # width of its own for a chart to fill.
-        spec = self.to_dict() | {"width": 600}
-        spec["$schema"] = spec["$schema"].replace("v6", "v5")
-        spec = json.loads(json.dumps(spec).replace(ROOM, "600"))
+        spec = json.loads(self._json().replace(ROOM, "600"))
+        spec |= {"width": 600, "$schema": spec["$schema"].replace("v6", "v5")}
         return {_MIME.replace("v6", "v5"): spec, "text/plain": repr(self)}
 
     def _first_rows(self) -> list[dict[str, Any]]:

@@ -243,7 +243,7 @@ def ceac(
     grid, thick = _grid(outcomes, thresholds, threshold), None
     at = grid[-1] if threshold is None else threshold
     chosen = outcomes.best(at)
-    chance = percent(outcomes.ceac(at).iloc[0, outcomes._position(chosen)])
+    chance = percent(outcomes.ceac(at)[chosen].iloc[0])
     curves = outcomes.ceac(grid)
     if frontier:
         best = outcomes._best(grid)
@@ -302,7 +302,7 @@ def evpi(
     'Perfect information is worth 0.50 at 2 per QALY'
     """
     curve = outcomes.evpi(_grid(outcomes, thresholds, threshold))
-    at = float(curve.idxmax()) if threshold is None else threshold
+    at = float(curve.index[curve.argmax()]) if threshold is None else threshold
     worth = money(outcomes.evpi(at).iloc[0], outcomes.currency)
     most = "most, " if threshold is None else ""
     title = f"Perfect information is worth {most}{worth}{',' * bool(most)} at {_rate(outcomes, at)}"

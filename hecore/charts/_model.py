@@ -106,7 +106,11 @@ def state_diagram(
             stays.append(boxes[i] | facts)
         else:
             target = {f"{key}2": boxes[j][key] for key in "uvwh"}
-            moves.append(boxes[i] | target | facts | {"apart": 6 if chances[j, i] else 0})
+            a, b = boxes[i], boxes[j]
+            clockwise = (b["u"] - a["u"]) * (0.5 - a["v"]) + (b["v"] - a["v"]) * a["u"] > 0
+            # A lone move's label goes on the inner side, where there is more room.
+            aside = 1.3 if chances[j, i] else -1 if clockwise else 1
+            moves.append(a | target | facts | {"apart": 6 if chances[j, i] else 0, "aside": aside})
 
     margin = max(box["w"] for box in boxes) + 4
     top = max(box["h"] for box in boxes) + 2 * _LOOP + 12
@@ -119,7 +123,7 @@ def state_diagram(
 
     (x, y), (x2, y2) = centre(), centre("2")
     steps = {
-        "length": f"hypot({x2} - {x}, {y2} - {y})",
+        "length": f"sqrt(pow({x2} - {x}, 2) + pow({y2} - {y}, 2))",
         "dx": f"({x2} - {x}) / datum.length",
         "dy": f"({y2} - {y}) / datum.length",
         # A move keeps to its own side if there is one back, and runs from box edge to box edge.
@@ -171,7 +175,8 @@ def state_diagram(
     if probabilities:
         # Short of half way, where the longest moves cross each other.
         place = along(
-            "0.6 * datum.start + 0.4 * datum.end", "datum.apart * (1.3 + 1.5 * abs(datum.dy))"
+            "0.6 * datum.start + 0.4 * datum.end",
+            "datum.aside * (6 + (1 + 2.4 * length(datum.text)) * abs(datum.dy))",
         )
         layers += [Layer(t.mark, moves, (), {}, geometry) for t in lettering(moves, **place)]
         layers += lettering(stays, **_pixels(x=loop_x, y=f"{loop_y} + datum.side * {_LOOP + 8}"))

@@ -59,7 +59,8 @@ def rule(
         leaves = f"scale('x', (invert('y', {level}) - {start}) / {rise})" if rise else "width"
         rows: list[dict[str, Any]] = [{"text": label}]
         words = {"x": {"expr": f"clamp({leaves}, {6 * len(label) + 10}, width)"}, "dx": -8}
-        words |= {"y": {"expr": level}, "align": "right", "baseline": "bottom", "dy": 4}
+        words |= {"y": {"expr": level}, "align": "right", "baseline": "bottom"}
+        words["dy"] = {"expr": f"{level} < 16 ? 4 : -3"}
     else:
         axis, values = ("y", numbers("y", y)) if x is None else ("x", numbers("x", x))
         found = records(**{axis: values[np.isfinite(values)]})

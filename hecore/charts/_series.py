@@ -81,7 +81,9 @@ def lines(
     index, columns = columns_of(data, x)
     at, most = numbers("x", index), max(60, min(600, _POINTS_ON_LINES // len(columns)))
     shape = {"interpolate": "step-after"} if steps else {}
-    layers, solid, broken, hover = [], [], [], []
+    layers, hover = [], []
+    solid: list[dict[str, Any]] = []
+    broken: list[dict[str, Any]] = []
     if band is not None:
         lows, highs = (list(columns_of(edge, at)[1].values()) for edge in band)
         if not len(lows) == len(highs) == len(columns):
@@ -95,7 +97,7 @@ def lines(
         keep = outline(values, most)
         rows = records(x=at[keep], y=values[keep], series=name)
         # Colours come round again after eight lines, so the next eight are dashed.
-        dash = dashed is True or name in map(str, dashes) or place // len(PALETTE) % 2
+        dash = dashed is True or str(name) in map(str, dashes) or place // len(PALETTE) % 2
         (broken if dash else solid).extend(rows)
         hover += rows if points else [rows[i] for i in evenly(len(rows), 51)]
     layers += [

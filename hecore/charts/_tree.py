@@ -69,8 +69,9 @@ def tree(
     left, right = (f"(6 + datum.{side} * (width - {_VALUES + 14}))" for side in ("left", "right"))
     y, bend = "datum.level * height", f"{left} + 10"
     line = {"type": "rule", "color": GREY, "strokeWidth": 1.5}
-    words = {"type": "text", "color": INK, "fontSize": 11, "align": "left", "lineHeight": 12}
-    on_branch = words | at(x=f"{bend} + 2", y=y, limit=f"{right} - {left} - 14")
+    words = {"type": "text", "color": INK, "align": "left", "lineHeight": 12}
+    words |= at(fontSize="width < 400 ? 10 : 11")
+    on_branch = words | at(x=f"{bend} + 2", y=y, limit=f"{right} - {left} - 12")
     dot = {"type": "point", "filled": True, "size": 110, "opacity": 1, **at(x=right, y=y)}
     tips = (
         ("name", "Branch", ""),
@@ -94,7 +95,7 @@ def tree(
             [row | {"series": row["owner"]} for row in rows],
             tips,
         ),
-        Layer(on_branch | at(text="datum.name") | {"dy": -8, "fontWeight": 600}, rows, tips),
+        Layer(on_branch | at(text="datum.name") | {"dy": -8}, rows, tips),
         Layer(on_branch | at(text="datum.under") | {"dy": 10}, rows, tips),
         Layer(payoffs, [row for row in rows if row["leaf"]], tips),
     ]

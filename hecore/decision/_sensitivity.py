@@ -262,7 +262,8 @@ def threshold_search(
     150.0
     """
     base = _base_case(parameters, [name])
-    grid = np.linspace(*_limits(name, between).tolist(), 201)
+    low, high = _limits(name, between)
+    grid = np.linspace(low, high, 201)
     outcomes = _along(model, base, name, grid)
     if strategy is not None or comparator is not None:
         pair = outcomes._position(comparator), outcomes._rival(strategy, comparator)
