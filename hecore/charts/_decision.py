@@ -302,7 +302,7 @@ def evpi(
     'Perfect information is worth 0.50 at 2 per QALY'
     """
     curve = outcomes.evpi(_grid(outcomes, thresholds, threshold))
-    at = float(curve.index[curve.argmax()]) if threshold is None else threshold
+    at = float(curve.index[int(curve.argmax())]) if threshold is None else threshold
     worth = money(outcomes.evpi(at).iloc[0], outcomes.currency)
     most = "most, " if threshold is None else ""
     title = f"Perfect information is worth {most}{worth}{',' * bool(most)} at {_rate(outcomes, at)}"
