@@ -9,7 +9,7 @@ import marimo as mo
 
 from hecore._errors import ModelError, unknown_name
 from hecore.teach._exercise import Another, Exercise, Mark
-from hecore.teach._live import show_value
+from hecore.teach._live import show_value, with_label
 from hecore.teach._markup import code_block, markdown, render
 
 
@@ -48,13 +48,13 @@ class _Choice(Exercise):
     def _rows(self) -> str:
         rows = "".join(
             f'<div class="he-option" data-he-option="{position}">'
-            f'<span class="he-live">{box.labelled(self._label(option))}</span>'
-            f'<div class="he-static">{self._label(option)}</div></div>'
+            f"{box.labelled(self._label(option))}</div>"
             for position, (option, box) in enumerate(
                 zip(self._options(), self._boxes, strict=False)
             )
         )
-        return rows + f'<p class="he-aside">{"Choose all that apply." * self._several()}</p>'
+        kind, advice = ("several", "all that apply") if self._several() else ("one", "one")
+        return f'<p class="he-aside">Choose {advice}.</p><div data-he-choose="{kind}">{rows}</div>'
 
     def _ticked(self, position: int, ticked: bool) -> None:
         options = self._options()
@@ -99,9 +99,7 @@ class _Box(mo.ui.checkbox):  # type: ignore[misc]
 
     def labelled(self, label: str) -> str:
         """The markup with a label, which changes with the numbers while the widget stays."""
-        from marimo._plugins.core.web_component import _build_attr
-
-        return self.text.replace("data-label='null'", _build_attr("label", label))
+        return with_label(self, label)
 
 
 class _Prediction(_Choice):

@@ -74,10 +74,7 @@ class _Code(Exercise):
             on_change=self._entered,
         )
         again = self._button("Restore the starting code", self._start_again, "starter")
-        return (
-            f'<span class="he-live">{self._editor.text}</span>'
-            f'<div class="he-static">{code_block(starter)}</div>{again}'
-        )
+        return self._editor.text + again
 
     def _start_again(self) -> None:
         self._entered(None)
@@ -160,7 +157,8 @@ class _Code(Exercise):
         call = as_text(f"{self._name}({', '.join(map(_brief, case))})")
         return Mark(
             "wrong",
-            f"<code>{call}</code> gives {as_text(shown)}, but should give {as_text(_brief(right))}.",
+            f"<code>{call}</code> gives {as_text(shown)}, "
+            f"but should give {as_text(_brief(right))}.",
         )
 
 

@@ -12,7 +12,6 @@ from typing import Any
 import marimo as mo
 import pandas as pd
 
-from hecore import _display
 from hecore._errors import ModelError, unknown_name
 from hecore.teach._live import show_value
 
@@ -50,13 +49,6 @@ class Control:
 
     def show(self, widget: Any, setting: Any) -> None:
         show_value(widget, setting)
-
-    def _row(self, widget: Any, text: str) -> str:
-        # The second half is for the copy of the page that is read before Python starts.
-        return (
-            f'<span class="he-live">{widget.text}</span><span class="he-static">'
-            f"{escape(self.label)}: <b>{escape(text)}</b></span>"
-        )
 
 
 def _label(text: str) -> str:
@@ -97,17 +89,6 @@ class Slider(Control):
     def _shown(self, value: float) -> Any:
         return _plain(value * 100) if self.percent else value
 
-    def text(self, setting: float) -> str:
-        """The setting as it reads, such as "£1,000 a year" or "3.5%"."""
-        figure = _display.number(self._shown(setting), digits=8)
-        if self.percent:
-            return f"{figure}% {self.unit}".strip()
-        sign, _, rest = self.unit.partition(" ")
-        if sign[-1:] in tuple("£$€¥"):
-            minus = "−" if setting < 0 else ""
-            return f"{minus}{sign}{figure.removeprefix('−')} {rest}".strip()
-        return f"{figure} {self.unit}".strip()
-
     def build(self, setting: Any, changed: Callable[[Any], None]) -> tuple[Any, str]:
         unit = f"% {self.unit}".strip() if self.percent else self.unit
         span: dict[str, Any] = (
@@ -128,7 +109,7 @@ class Slider(Control):
             full_width=True,
             on_change=lambda value: changed(value / 100 if self.percent else value),
         )
-        return widget, self._row(widget, self.text(setting))
+        return widget, widget.text
 
     def show(self, widget: Any, setting: Any) -> None:
         show_value(widget, self.steps.index(setting) if self.steps else self._shown(setting))
@@ -161,7 +142,7 @@ class Choice(Control):
             widget = mo.ui.dropdown(
                 list(self.options), on_change=changed, full_width=True, **common
             )
-        return widget, self._row(widget, setting)
+        return widget, widget.text
 
     def show(self, widget: Any, setting: Any) -> None:
         show_value(widget, setting if len(self.options) <= 4 else [setting])
@@ -182,7 +163,7 @@ class Switch(Control):
 
     def build(self, setting: Any, changed: Callable[[Any], None]) -> tuple[Any, str]:
         widget = mo.ui.switch(setting, label=_label(self.label), on_change=changed)
-        return widget, self._row(widget, "yes" if setting else "no")
+        return widget, widget.text
 
 
 class Grid(Control):
@@ -239,10 +220,7 @@ class Grid(Control):
                     else mo.ui.number(self.low, self.high, self.step, cell, label=label, **common)
                 )
                 widgets[-1].append(widget)
-                body += (
-                    f'<td><span class="he-live">{widget.text}</span>'
-                    f'<span class="he-static">{escape(str(cell))}</span></td>'
-                )
+                body += f"<td>{widget.text}</td>"
             body += "</tr>"
         head = "".join(f'<th scope="col">{escape(str(name))}</th>' for name in self.frame.columns)
         return widgets, (

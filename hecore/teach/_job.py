@@ -106,7 +106,7 @@ class Job(Part):
         elif self.stale:
             status, note = "stale", "The results are from earlier settings. Run again to update."
         return self._frame(
-            f'{self._start}<span class="he-status" role="status">{escape(note)}</span>{bar}',
+            f'{self._start}<span class="he-aside" role="status">{escape(note)}</span>{bar}',
             f'data-he-status="{status}" data-he-runs="{self._memory["runs"]}"',
         )
 

@@ -14,6 +14,7 @@ from html import escape
 from typing import Any
 
 import marimo as mo
+from marimo._plugins.core.web_component import _build_attr
 from marimo._plugins.ui._core.ui_element import UIElement
 from marimo._runtime.context import safe_get_context
 from marimo._runtime.output._output import write_internal
@@ -55,7 +56,10 @@ def styled(markup: str) -> str:
     if cell is None or sys.platform == "emscripten" or current.styled_cell not in (None, cell):
         return markup
     current.styled_cell = cell
-    return f"{markup}<style>{sheet.read_text('utf-8')}</style>" if sheet.is_file() else markup
+    if not sheet.is_file():
+        return markup
+    # marimo copies a sheet with this title into its widgets.
+    return f'{markup}<style title="marimo-custom">{sheet.read_text("utf-8")}</style>'
 
 
 def show_value(widget: UIElement[Any, Any], value: Any) -> None:
@@ -63,6 +67,11 @@ def show_value(widget: UIElement[Any, Any], value: Any) -> None:
     widget._update_value(value)
     if safe_get_context():
         widget._send_message({"type": "marimo-ui-value-update", "value": value}, None)
+
+
+def with_label(widget: UIElement[Any, Any], label: str) -> str:
+    """The markup of a widget that was made with no label, with this HTML as its label."""
+    return widget.text.replace("data-label='null'", _build_attr("label", label))
 
 
 def button(label: str, action: Callable[[], None], name: str) -> tuple[Any, str]:
@@ -131,7 +140,7 @@ class Part:
 
     def _frame(self, body: str, attributes: str = "") -> str:
         return (
-            f'<div class="he-part he-{self._kind}" data-he-{self._kind}="{self.key}" {attributes}>'
+            f'<div class="he-teach" data-he-{self._kind}="{self.key}" {attributes}>'
             f'<span hidden data-he-channel="{self._kind}:{self.key}">{self._channel.text}</span>'
             f"{body}</div>"
         )

@@ -16,6 +16,11 @@ from hecore.teach._live import show_value
 from hecore.teach._panel import Panel
 from hecore.teach._reading import read_number
 
+_ADVICE = {
+    False: "Type it with no thousands separator, and add a last 0 if it has three decimals.",
+    True: "Type it again with the per cent sign.",
+}
+
 
 class _Number(Exercise):
     def _build(self) -> str:
@@ -27,7 +32,7 @@ class _Number(Exercise):
             max_length=None,
             on_change=self._typed,
         )
-        return f'<span class="he-live">{self._box.text}</span>'
+        return self._box.text
 
     def _typed(self, text: str) -> None:
         if not text.strip():
@@ -87,12 +92,7 @@ class _Number(Exercise):
                     f"{100 * each:.10g}%" if unit == "%" else f"{each:.10g}"
                     for each in (values[0], value)
                 )
-                return Mark(
-                    "unclear",
-                    f"Do you mean {first} or {other}? Type it again without a thousands "
-                    "separator, and with no more or fewer than the decimals you need"
-                    f"{_unambiguous(value) if unit != '%' else ''}.",
-                )
+                return Mark("unclear", f"Do you mean {first} or {other}? {_ADVICE[unit == '%']}")
         if unit == "%" and len(marks) > 1 and marks[-1] is not None:
             return marks[-1]
         value, margin = values[0], self._margin(answer)
@@ -103,10 +103,6 @@ class _Number(Exercise):
         if abs(value - answer) <= 0.03 * abs(answer):
             return Mark("wrong", "You are close. Keep more figures as you work.")
         return Mark("wrong", "Check your working, or take a hint.")
-
-
-def _unambiguous(value: float) -> str:
-    return "" if value.is_integer() else f", as in {value:.10g}"
 
 
 class _Goal(Exercise):

@@ -31,7 +31,7 @@ _NOTES = {
 
 def _block(name: str, body: str, label: str = "", attributes: str = "") -> mo.Html:
     heading = f'<span class="he-label">{escape(label)}</span>' if label else ""
-    return mo.Html(styled(f'<div class="he-part he-{name}" {attributes}>{heading}{body}</div>'))
+    return mo.Html(styled(f'<div class="he-teach he-{name}" {attributes}>{heading}{body}</div>'))
 
 
 def _bullets(items: Sequence[str]) -> str:
@@ -169,7 +169,8 @@ def comparison(rows: Sequence[Sequence[Any]], *, source: str) -> mo.Html:
         remark = f"<small>{escape(str(comment[0]))}</small>" if comment and comment[0] else ""
         body += (
             f'<tr><th scope="row">{escape(str(quantity))} {remark}</th>'
-            f"<td>{escape(_like(ours, published))}</td><td>{escape(_like(published, None))}</td></tr>"
+            f"<td>{escape(_like(ours, published))}</td>"
+            f"<td>{escape(_like(published, None))}</td></tr>"
         )
     head = "".join(f'<th scope="col">{name}</th>' for name in ("Quantity", "Ours", "Published"))
     return _block(

@@ -1,3 +1,4 @@
+# ruff: noqa: B018
 import marimo
 
 __generated_with = "0.25.2"
