@@ -216,6 +216,7 @@ def _():
 def _(data):
     def _total(progress):
         for done in range(data["draws"]):
+            sum(range(20_000))
             progress(done + 1, data["draws"])
         return int(data["counts"].to_numpy().sum()) * (1 + data["double"])
 
@@ -232,9 +233,15 @@ def _():
 
 
 @app.cell(hide_code=True)
-def _(notes, total):
+def _(notes):
     notes_box = mo.ui.text(label="Notes", on_change=notes.set)
-    mo.vstack([notes_box, he.teach.figures({"Total": total.value, "Notes": notes.value})])
+    notes_box
+    return
+
+
+@app.cell(hide_code=True)
+def _(notes, total):
+    he.teach.figures({"Total": total.value, "Notes": notes.value})
     return
 
 
