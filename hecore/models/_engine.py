@@ -70,8 +70,10 @@ class Run:
                     yield done, future.result()
             yield from ((done, future.result()) for done, future in waiting)
 
-    def solve(self, block: Block, *, trace: bool = False, flows: bool = False) -> list[Solved]:
-        """Every strategy's results for one block."""
+    def solve(
+        self, block: Block, *, trace: bool = False, flows: bool = False, apart: bool = False
+    ) -> list[Solved]:
+        """Every strategy's results for one block. With `apart`, totals keep a column a stratum."""
         p = Parameters(block)
         chains = self._chains(block, p)
         outcomes = chains[0].outcomes
@@ -104,7 +106,8 @@ class Run:
                 self._refuse(block, p, chains)
             kept = block.total(result.trace) if trace else np.empty(0), block.total(result.flows)
             for own, i in zip(totals, group, strict=True):
-                solved[i] = Solved(chain.moves, outcomes, Result(block.total(own), *kept))
+                summed = own if apart else block.total(own)
+                solved[i] = Solved(chain.moves, outcomes, Result(summed, *kept))
         return [solved[i] for i in range(len(chains))]
 
     def checked_chains(self, block: Block) -> list[Chain]:

@@ -169,6 +169,55 @@ class MarkovModel:
         by_name = dict(zip(names, totals, strict=True))
         return self._outcomes(by_name, run.draws.index, run.draws.frame())
 
+    def run_by(
+        self,
+        column: str,
+        parameters: Given = None,
+        *,
+        progress: Callable[[int, int], object] | None = None,
+    ) -> dict[Any, Outcomes]:
+        """One run, with weighted totals kept apart for each value of a column of `strata`.
+
+        The parts come in order of first appearance, and add up to what `run` gives.
+
+        >>> import hecore as he
+        >>> people = pd.DataFrame({"sex": ["F", "M", "F"], "weight": [10, 20, 30]})
+        >>> model = he.MarkovModel(
+        ...     lambda p, t, strategy: he.Arm({"Alive": {"Alive": 1}}, effect={"Alive": 1}),
+        ...     states=["Alive"], strategies=["Care"], start={"Alive": 1},
+        ...     cycles=2, count="start", strata=people,
+        ... )
+        >>> {sex: float(part.effect.iloc[0, 0]) for sex, part in model.run_by("sex").items()}
+        {'F': 80.0, 'M': 40.0}
+        """
+        if self._strata is None:
+            raise ModelError("This model has no strata to keep apart. Give it strata, or use run.")
+        if not isinstance(column, str) or column not in self._strata.columns:
+            raise ModelError(unknown_name("strata column", column, self._strata.columns))
+        run = self._run(parameters, self.strategies)
+        labels = self._strata.columns[column][0].tolist()
+        size = len(set(labels)) * len(self.strategies) * len(run.draws)
+        whole_number("Groups × strategies × draws", size, most=MOST_KEPT)
+        names: list[str] = []
+        totals: dict[Any, Floats] = {}
+        for done, (block, solved) in enumerate(run.each_block(partial(run.solve, apart=True)), 1):
+            names = names or solved[0].outcomes
+            _same_form(names, solved[0].outcomes)
+            found = np.stack([strategy.result.totals for strategy in solved], axis=1)
+            parts = np.split(found, len(block.groups), axis=2)
+            for stratum, part in zip(block.groups, parts, strict=True):
+                if labels[stratum] not in totals:
+                    totals[labels[stratum]] = np.zeros((*part.shape[:2], len(run.draws)))
+                span = totals[labels[stratum]][..., block.rows.start : block.rows.stop]
+                span += self._strata.weights[stratum] * part
+            if progress:
+                progress(done, len(run.blocks))
+        inputs = run.draws.frame()
+        return {
+            label: self._outcomes(dict(zip(names, total, strict=True)), run.draws.index, inputs)
+            for label, total in totals.items()
+        }
+
     def trace(
         self,
         parameters: Given = None,

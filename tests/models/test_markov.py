@@ -122,6 +122,24 @@ def test_strata_are_summed_by_weight(draws):
     assert stay == pytest.approx(alive[:, 0].mean() / 9.5)
 
 
+@pytest.mark.parametrize("draws", [1, 5, 70, 2500])
+def test_run_by_gives_what_each_subgroup_gives_alone(draws):
+    strata = pd.DataFrame({"weight": [2, 0.5, 7], "risk": [0.1, 0.2, 0.3], "sex": ["M", "F", "M"]})
+    model = survival(lambda p, t: p.risk * p.ratio, strata=strata)
+    parameters, calls = {"ratio": np.linspace(0.5, 2, draws)}, []
+    parts = model.run_by("sex", parameters, progress=lambda *call: calls.append(call))
+    assert list(parts) == ["M", "F"]
+    assert calls[-1] == (len(calls), len(calls))
+    for sex, part in parts.items():
+        alone = model.replace(strata=strata[strata["sex"] == sex]).run(parameters)
+        pd.testing.assert_frame_equal(part.effect, alone.effect)
+        pd.testing.assert_frame_equal(part.parameters, alone.parameters)
+    with pytest.raises(he.ModelError, match='"sex"'):
+        model.run_by("sexe", parameters)
+    with pytest.raises(he.ModelError, match="has no strata"):
+        model.replace(strata=None).run_by("sex", parameters)
+
+
 def test_tunnel_states():
     def arm(p, t, strategy):
         return he.Arm(
