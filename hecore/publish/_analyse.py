@@ -1,4 +1,4 @@
-"""`hecore analyse`: print or save the analysis of a PSA file."""
+"""`hecore analyse`: print or save the analysis of a PSA file or a model file."""
 
 from __future__ import annotations
 
@@ -8,20 +8,38 @@ import os
 import re
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from hecore._errors import ModelError
 
 if TYPE_CHECKING:
     from hecore.files import PsaReading
+    from hecore.report import Report
 
 _THRESHOLD = 20_000.0
+_NO_THRESHOLD = f"The threshold is {_THRESHOLD:,.0f}. Set your own with --threshold."
+_FOR_PSA_FILES = (
+    "describe",
+    "layout",
+    "role",
+    "strategies",
+    "sheet",
+    "header_row",
+    "encoding",
+    "separator",
+    "decimal",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add the command's arguments to its parser."""
     add = parser.add_argument
-    add("files", nargs="+", metavar="FILE", help="CSV, TSV or xlsx files of one PSA; - for stdin")
+    add(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="CSV, TSV or xlsx files of one PSA (- for stdin), or a .toml model file",
+    )
     add(
         "-o",
         "--output",
@@ -33,7 +51,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
     add = parser.add_argument_group("the analysis").add_argument
-    add("--threshold", type=_amount, help=f"money per unit of effect (default: {_THRESHOLD:.0f})")
+    add(
+        "--threshold",
+        type=_amount,
+        help=f"money per unit of effect (default: the model's, or {_THRESHOLD:.0f})",
+    )
     add("--comparator", metavar="STRATEGY", help="what increments are on (default: the first)")
     add("--currency", help="such as £ or EUR (default: as in the file)")
     add("--effect-unit", metavar="UNIT", help="in the plural (default: as in the file, or QALYs)")
@@ -48,7 +70,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--people-per-year", type=_amount, metavar="PEOPLE", help="for the population value")
     add("--years", type=int, default=1, help="years for which people are affected (default: 1)")
     add("--discount", type=_amount, default=0.0, metavar="RATE", help="such as 0.035 (default: 0)")
-    add("--title", default="Cost-effectiveness analysis", help="the report's title")
+    add("--title", help="the report's title")
+
+    add = parser.add_argument_group("a model file (as in the file unless given)").add_argument
+    add("--draws", type=int, help="the size of the PSA")
+    add("--seed", type=int, help="for the PSA's random numbers")
 
     add = parser.add_argument_group("reading the file (worked out unless given)").add_argument
     add("--describe", action="store_true", help="only show how the file was understood")
@@ -83,12 +109,59 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _analyse(arguments: argparse.Namespace) -> None:
-    from hecore.report import analyse
     from hecore.report._report import check_destination
 
     for output in arguments.output:
         _check_not_an_input(output, arguments.files)
         check_destination(output)
+    # Notepad and some browsers save model.toml as model.toml.txt.
+    is_model = any(name.lower().endswith((".toml", ".toml.txt")) for name in arguments.files)
+    for name in _FOR_PSA_FILES if is_model else ("draws", "seed"):
+        given = getattr(arguments, name)
+        if given is not None and given is not False and given != []:
+            kind = "a PSA file" if is_model else "a model file"
+            raise ModelError(f"--{name.replace('_', '-')} applies only to {kind}. Leave it out.")
+    report = _model_report(arguments) if is_model else _psa_report(arguments)
+    if report is None:
+        return
+    for output in arguments.output:
+        report.save(output)
+    _show(report.to_text().rstrip())
+    for output in arguments.output:
+        _show(f"Saved {output}", error=True)
+
+
+def _given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def _question(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {
+        "parameters": _names(arguments.parameters),
+        "groups": dict(map(_group, arguments.group)),
+        **_given(arguments, "comparator", "people_per_year", "years", "discount"),
+    }
+
+
+def _model_report(arguments: argparse.Namespace) -> Report:
+    from hecore.files import read_model
+    from hecore.report._model import analyse_model
+
+    if len(arguments.files) > 1:
+        raise ModelError("A model is one file. Name it alone.")
+    path = Path(arguments.files[0])
+    settings = _given(arguments, "threshold", "currency", "effect_unit", "title", "draws", "seed")
+    file = read_model(path).replace(**settings)
+    if file.faults:
+        raise ModelError("\n".join([f"{path.name} cannot be run.", *map(str, file.faults)]))
+    if not file.settings["threshold"].strip():
+        _show(f"Note: {_NO_THRESHOLD}", error=True)
+    return analyse_model(file, **_question(arguments))
+
+
+def _psa_report(arguments: argparse.Namespace) -> Report | None:
+    from hecore.report import analyse
+
     reading = _read(arguments)
     described = _with_flags(reading.describe())
     if arguments.describe and described:
@@ -96,30 +169,16 @@ def _analyse(arguments: argparse.Namespace) -> None:
     if reading.outcomes is None:
         raise ModelError(reading.problem)
     if arguments.describe:
-        return
-    warnings = list(reading.assumptions)
-    if arguments.threshold is None:
-        warnings.append(f"The threshold is {_THRESHOLD:,.0f}. Set your own with --threshold.")
-    for warning in warnings:
+        return None
+    for warning in [*reading.assumptions, *[_NO_THRESHOLD] * (arguments.threshold is None)]:
         _show(f"Note: {_with_flags(warning)}", error=True)
-    labels = {name: getattr(arguments, name) for name in ("currency", "effect_unit")}
-    report = analyse(
-        reading.outcomes.replace(**{k: v for k, v in labels.items() if v is not None}),
+    return analyse(
+        reading.outcomes.replace(**_given(arguments, "currency", "effect_unit")),
         _THRESHOLD if arguments.threshold is None else arguments.threshold,
-        comparator=arguments.comparator,
-        parameters=_names(arguments.parameters),
-        groups=dict(map(_group, arguments.group)),
-        people_per_year=arguments.people_per_year,
-        years=arguments.years,
-        discount=arguments.discount,
-        title=arguments.title,
         notes=described.splitlines(),
+        **_given(arguments, "title"),
+        **_question(arguments),
     )
-    for output in arguments.output:
-        report.save(output)
-    _show(report.to_text().rstrip())
-    for output in arguments.output:
-        _show(f"Saved {output}", error=True)
 
 
 def _read(arguments: argparse.Namespace) -> PsaReading:
@@ -188,7 +247,7 @@ def _with_flags(message: str) -> str:
 
 
 def _show(text: str, *, error: bool = False) -> None:
-    from hecore.report._text import printable
+    from hecore.files._printable import printable
 
     stream = sys.stderr if error else sys.stdout
     text, encoding = printable(text), stream.encoding or "utf-8"

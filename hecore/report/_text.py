@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
-import re
 import textwrap
 from collections.abc import Sequence
 from itertools import zip_longest
 
 import pandas as pd
 
+from hecore.files._printable import printable
 from hecore.report._section import Section, headings, look, shown
 
 _WIDTH = 100
-
-
-def printable(text: str) -> str:
-    """Text without control characters, which a terminal would obey and a workbook cannot hold."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
 
 
 def as_text(title: str, summary: Sequence[str], sections: Sequence[Section]) -> str:

@@ -3,24 +3,20 @@
 from __future__ import annotations
 
 import io
-import math
-import numbers
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
 from openpyxl import Workbook
-from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
 from hecore._display import currency_prefix, places
+from hecore.files._printable import printable
+from hecore.files._sheets import WRAPPED, put
 from hecore.report._reading import Question
 from hecore.report._section import Section, headings, look
-from hecore.report._text import printable
 
-_BOLD = Font(bold=True)
-_WRAPPED = Alignment(wrap_text=True, vertical="top")
 # Sheets are named for what their table holds, so that no label of a user's becomes a name.
 _SHEET_FOR_COLUMN = {
     "status": "ICERs",
@@ -30,6 +26,7 @@ _SHEET_FOR_COLUMN = {
     "icer": "Increments",
     "cost": "Means",
 }
+_SECOND_SHEET = {"EVPPI": "EVPPI of groups", "ICERs": "ICERs of the PSA"}
 
 
 def as_workbook(
@@ -43,14 +40,14 @@ def as_workbook(
     for heading, paragraphs in [(title, summary), *((s.title, s.paragraphs) for s in sections)]:
         lines += [(heading, True), *((text, False) for text in paragraphs), ("", False)]
     for row, (text, bold) in enumerate(lines, 1):
-        _put(sheet, row, 1, text, bold=bold).alignment = _WRAPPED
+        put(sheet, row, 1, text, bold=bold).alignment = WRAPPED
 
     for table in (table for section in sections for table in section.tables):
         name = next(name for column, name in _SHEET_FOR_COLUMN.items() if column in table)
-        name = "EVPPI of groups" if name in book.sheetnames else name
+        name = _SECOND_SHEET[name] if name in book.sheetnames else name
         formats = [_format(str(c), table[c], outcomes.currency) for c in table.columns]
         made = _sheet(book, name, headings(table), table, ["General", *formats])
-        _put(made, len(table) + 3, 1, look(table)["caption"])
+        put(made, len(table) + 3, 1, look(table)["caption"])
 
     if len(outcomes.strategies) > 1 and outcomes.draws > 1:
         grid, names = question.thresholds, [str(name) for name in outcomes.strategies]
@@ -88,27 +85,11 @@ def _sheet(
     rows: Iterable[tuple[Any, ...]] = table.itertuples(name=None)
     for row, values in enumerate(rows, 2):
         for column, (value, style) in enumerate(zip(values, formats, strict=True), 1):
-            _put(sheet, row, column, value).number_format = style
+            put(sheet, row, column, value).number_format = style
     for column, text in enumerate(titles, 1):
-        _put(sheet, 1, column, text, bold=True).alignment = _WRAPPED
+        put(sheet, 1, column, text, bold=True).alignment = WRAPPED
         cells = (sheet.cell(row, column).value for row in range(2, len(table) + 2))
         longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
         sheet.column_dimensions[get_column_letter(column)].width = min(max(16, longest + 2), 50)
     sheet.freeze_panes = "B2"
     return sheet
-
-
-def _put(sheet: Worksheet, row: int, column: int, value: Any, *, bold: bool = False) -> Any:
-    cell: Any = sheet.cell(row, column)
-    if isinstance(value, numbers.Real):
-        cell.value = float(value) if math.isfinite(value) else None
-    elif text := printable(str(value)):
-        cell.value = text
-        # openpyxl would store "=1+1" as a formula and "#N/A" as an error. The quote prefix keeps
-        # such a label as text even after someone edits the cell.
-        cell.data_type = "s"
-        if text[0] in "=+-@#":
-            cell.quotePrefix = True
-    if bold:
-        cell.font = _BOLD
-    return cell
