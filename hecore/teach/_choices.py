@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from types import SimpleNamespace
 from typing import Any
 
 import marimo as mo
@@ -44,6 +45,12 @@ class _Choice(Exercise):
             for position, option in enumerate(options)
         ]
         return self._rows()
+
+    def _sound(self) -> bool:
+        # The tick boxes are made once, so new numbers must give as many different options.
+        first = self._fields["options"]
+        first = first(SimpleNamespace(**self._given)) if callable(first) else first
+        return len(set(self._options())) == len(self._options()) == len(first) and super()._sound()
 
     def _rows(self) -> str:
         rows = "".join(

@@ -109,7 +109,9 @@ class Slider(Control):
             full_width=True,
             on_change=lambda value: changed(value / 100 if self.percent else value),
         )
-        return widget, widget.text
+        first = unit.partition(" ")[0]
+        sign = first if first == "%" or first.endswith(tuple("£$€¥")) else ""
+        return widget, f'<div data-he-sign="{escape(sign)}">{widget.text}</div>'
 
     def show(self, widget: Any, setting: Any) -> None:
         show_value(widget, self.steps.index(setting) if self.steps else self._shown(setting))

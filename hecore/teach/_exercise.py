@@ -18,7 +18,7 @@ from hecore.teach._markup import markdown, render
 
 Another = Callable[[np.random.Generator], Mapping[str, Any]]
 
-_VERDICTS = {"correct": "Correct.", "wrong": "Not yet.", "unclear": "", "seen": "Now see."}
+_VERDICTS = {"correct": "Correct.", "wrong": "Not yet.", "unclear": "", "seen": "Not quite."}
 _FRESH: dict[str, Any] = {
     "answer": None,
     "verdict": "",
@@ -61,6 +61,8 @@ class Exercise(Part):
         self._fields, self._given, self._another = fields, dict(given or {}), another
         self._state = self._memory.setdefault("state", dict(_FRESH))
         self._choose(self._state["variant"])
+        if self._memory.get("mark") and self._memory["marked"] != self._situation():
+            self._memory["mark"] = Mark("unclear", "The settings have changed since you checked.")
         self._entry = self._build()
         self._buttons = {
             "check": self._button(self._check_label, self._check, "check"),
@@ -87,6 +89,11 @@ class Exercise(Part):
     def _examples(self) -> tuple[Any, list[tuple[Any, str]]]:
         """The right response, and each named mistake with its feedback."""
         return self._get("answer"), list(self._get("mistakes"))
+
+    def _situation(self) -> Any:
+        """What feedback rests on that a slider may change. It must be quick to find."""
+        answer = self._fields["answer"]
+        return self._get("question"), None if callable(answer) else repr(answer)
 
     def _sound(self) -> bool:
         right, mistakes = self._examples()
@@ -137,11 +144,15 @@ class Exercise(Part):
             self._state["attempts"] += not self._state["verdict"]
             self._state["verdict"] = mark.verdict
             self._state["done"] |= mark.verdict != "wrong"
-        self._memory["mark"] = mark
+        self._memory.update(mark=mark, marked=self._situation())
         self._save()
 
+    def _hints(self) -> list[Any]:
+        hints = self._get("hints")
+        return [hints] if isinstance(hints, str) else list(hints)
+
     def _hint(self) -> None:
-        self._state["hints"] = min(self._state["hints"] + 1, len(self._get("hints")))
+        self._state["hints"] = min(self._state["hints"] + 1, len(self._hints()))
         self._save()
 
     def _toggle_solution(self) -> None:
@@ -177,7 +188,7 @@ class Exercise(Part):
         return ""
 
     def _html(self) -> str:
-        state, hints = self._state, list(self._get("hints"))
+        state, hints = self._state, self._hints()
         mark = self._memory.get("mark") or Mark(state["verdict"])
         solutions = os.environ.get("HECORE_SOLUTIONS") != "0"
         buttons = self._buttons["check"] + self._buttons["hint"] * bool(hints)

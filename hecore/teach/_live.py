@@ -12,6 +12,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from html import escape
 from typing import Any
+from uuid import uuid4
 
 import marimo as mo
 from marimo._plugins.core.web_component import _build_attr
@@ -135,8 +136,11 @@ class Part:
             context.register_state_update(self)  # type: ignore[arg-type]
 
     def _redraw(self) -> None:
-        if self._cell is not None:
-            write_internal(self._cell, self)
+        context = safe_get_context()
+        if context and self._cell is not None:
+            # A widget made while drawing would otherwise take the id of the cell's first one.
+            with context.provide_ui_ids(uuid4().hex):
+                write_internal(self._cell, self)
 
     def _frame(self, body: str, attributes: str = "") -> str:
         return (

@@ -17,7 +17,7 @@ from hecore.teach._panel import Panel
 from hecore.teach._reading import read_number
 
 _ADVICE = {
-    False: "Type it with no thousands separator, and add a last 0 if it has three decimals.",
+    False: "Type it again with no thousands separator. If it has three decimals, add a 0.",
     True: "Type it again with the per cent sign.",
 }
 
@@ -79,22 +79,22 @@ class _Number(Exercise):
         if not reading.values:
             return Mark("unclear", "Type one number, such as 1250, 1,250.5, 0.035 or 3.5%.")
         values = list(reading.values)
-        if unit == "%" and not reading.percent:
-            values = [value / 100 for value in values] + values
+        bare_percentage = unit == "%" and not reading.percent
+        if bare_percentage:
+            # 23 is 23%. So is 0.23, unless that would be recognised as 0.23%.
+            values = [value / 100 for value in values] + [v for v in values if abs(v) <= 1]
         marks = [self._judge(value) for value in values]
-        if marks[0] is not None:
-            return marks[0]
-        for value, mark in zip(values[1:], marks[1:], strict=True):
-            if mark is not None and (mark.correct or unit != "%"):
-                if unit == "%" and value in reading.values and abs(value) <= 1:
-                    return mark
-                first, other = (
-                    f"{100 * each:.10g}%" if unit == "%" else f"{each:.10g}"
-                    for each in (values[0], value)
-                )
-                return Mark("unclear", f"Do you mean {first} or {other}? {_ADVICE[unit == '%']}")
-        if unit == "%" and len(marks) > 1 and marks[-1] is not None:
-            return marks[-1]
+        known = [(value, mark) for value, mark in zip(values, marks, strict=True) if mark]
+        if known:
+            value, mark = max(known, key=lambda pair: pair[1].correct)
+            as_proportion = bare_percentage and value == reading.values[0] and not marks[0]
+            if value == values[0] or as_proportion:
+                return mark
+            first, other = (
+                f"{100 * each:.10g}%" if unit == "%" else f"{each:.10g}"
+                for each in (values[0], value)
+            )
+            return Mark("unclear", f"Do you mean {first} or {other}? {_ADVICE[bare_percentage]}")
         value, margin = values[0], self._margin(answer)
         if not reading.percent and 0 < abs(answer) < 1 and abs(value / 100 - answer) <= margin:
             return Mark("unclear", f"Do you mean {value:g}%? If so, add the per cent sign.")
@@ -117,6 +117,9 @@ class _Goal(Exercise):
         if settings != self._state["answer"]:
             self._state.update(answer=settings, verdict="")
         super()._check()
+
+    def _situation(self) -> Any:
+        return dict(self._get("panel")._settings)
 
     def _measure(self, settings: Mapping[str, Any]) -> float:
         return float(self._fields["measure"](self._get("panel")._values(settings)))

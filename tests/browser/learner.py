@@ -55,13 +55,14 @@ def answer(page, key, response=None):
 
 
 def set_control(page, panel, name, value):
-    """Set a control to the setting that Python uses: a proportion, a choice's label, a grid's rows."""
+    """Set a control as Python would: to a proportion, a choice's label, a grid's rows."""
     with _lesson(page).rerun():
         part(page, "panel", panel).locator("[data-he-channel] marimo-dict").evaluate(
             """(element, [panel, name, setting]) => {
                 const restore = { ...hecore.keep.linked(panel), [name]: setting };
                 const detail = { value: { restore }, element };
-                element.dispatchEvent(new CustomEvent("marimo-value-input", { detail, bubbles: true }));
+                const event = new CustomEvent("marimo-value-input", { detail, bubbles: true });
+                element.dispatchEvent(event);
             }""",
             [panel, name, value],
         )

@@ -51,6 +51,8 @@ def test_exercises_accept_their_solutions_and_name_their_mistakes(lesson):
             assert exercise._get("solution") and exercise._solution(), f"{key} needs a solution"
             assert exercise._html()
         assert len(questions) > 1 or not exercise._another, f"{key} never has new numbers"
+        if exercise._fields.get("unit") == "%" and "panel" not in exercise._fields:
+            assert abs(exercise._get("answer")) <= 10, f"{key}: give the answer as a proportion"
         if "starter" in exercise._fields:
             assert not exercise.mark(None).correct, f"{key} is solved by its starter"
         if "reveal" in exercise._fields:
