@@ -61,17 +61,47 @@ class Outcomes:
             raise ModelError("There are no strategies. Give cost and effect a column for each.")
         if not len(cost):
             raise ModelError("There are no draws. Give cost and effect at least one row.")
-        if not (isinstance(currency, str) and isinstance(effect_unit, str)):
-            raise ModelError('currency and effect_unit must be text, such as "£" and "QALYs".')
-        self._strategies, self._draws = cost.columns.copy(), cost.index.copy()
 
         def rows(name: str, values: Frame) -> Array:
-            return strategy_rows(
-                name, as_frame(name, values, self._draws), self._strategies, self._draws
-            )
+            return strategy_rows(name, as_frame(name, values, cost.index), cost.columns, cost.index)
 
-        self._cost, self._effect = rows("cost", cost), rows("effect", effect)
-        self._other = {name: rows(name, values) for name, values in (other or {}).items()}
+        own = rows("cost", cost), rows("effect", effect)
+        further = {name: rows(name, values) for name, values in (other or {}).items()}
+        self._keep(*own, further, cost.columns, cost.index, parameters, currency, effect_unit)
+
+    @classmethod
+    def _adopt(
+        cls,
+        totals: Mapping[str, Array],
+        strategies: Sequence[str],
+        draws: pd.Index,
+        parameters: Frame | None,
+        currency: str,
+        effect_unit: str,
+    ) -> Outcomes:
+        """Take over a model's own checked arrays of strategies by draws, without copying them."""
+        other, made = dict(totals), cls.__new__(cls)
+        for values in other.values():
+            values.flags.writeable = False
+        own = other.pop("cost"), other.pop("effect")
+        made._keep(*own, other, pd.Index(strategies), draws, parameters, currency, effect_unit)
+        return made
+
+    def _keep(
+        self,
+        cost: Array,
+        effect: Array,
+        other: dict[str, Array],
+        strategies: pd.Index,
+        draws: pd.Index,
+        parameters: Frame | None,
+        currency: str,
+        effect_unit: str,
+    ) -> None:
+        if not (isinstance(currency, str) and isinstance(effect_unit, str)):
+            raise ModelError('currency and effect_unit must be text, such as "£" and "QALYs".')
+        self._cost, self._effect, self._other = cost, effect, other
+        self._strategies, self._draws = strategies.copy(), draws.copy()
         self._parameters = None
         if parameters is not None:
             frame = as_frame("parameters", parameters, self._draws)

@@ -72,8 +72,8 @@ def draw(
     columns: dict[str, Any] = {}
     for name, given in inputs.items():
         if isinstance(given, Dirichlet | MultivariateNormal):
-            for part, values in given.sample(draws, seed=stream(f"input {name}")).items():
-                columns[f"{name}[{part}]"] = values.to_numpy(copy=True)
+            for part, shares in given.sample(draws, seed=stream(f"input {name}")).items():
+                columns[f"{name}[{part}]"] = shares.to_numpy()
         elif isinstance(given, Distribution):
             columns[name] = given.sample(draws, seed=stream(f"input {name}"))
         else:
@@ -87,7 +87,11 @@ def draw(
             columns[name][np.argsort(score)] = np.sort(columns[name])
     if posterior is not None:
         columns |= _posterior_rows(posterior, draws, stream("posterior"), taken=columns)
-    return pd.DataFrame(columns, index=pd.RangeIndex(draws, name="draw"), copy=False)
+    # One block of memory, which pandas copies without a second, temporary one.
+    names, values = list(columns), np.empty((len(columns), draws))
+    for row, name in zip(values, names, strict=True):
+        row[:] = columns.pop(name)
+    return pd.DataFrame(values.T, pd.RangeIndex(draws, name="draw"), names, copy=False)
 
 
 def _correlation_matrix(

@@ -129,6 +129,8 @@ def microsimulate(
     means = {
         name: (v * scale).reshape(-1, draws, people).mean(axis=2) for name, v in totals.items()
     }
+    if not all(np.isfinite(values).all() for values in means.values()):
+        raise ModelError("A total is too large to compute. Check the rewards.")
     who = pd.DataFrame({"draw": np.arange(everyone) // people, "stratum": stratum})
     return Simulation(
         model._outcomes(means, run.draws.index, run.draws.frame()),

@@ -280,19 +280,8 @@ class MarkovModel:
         self, totals: Mapping[str, Floats], index: pd.Index, parameters: pd.DataFrame | None
     ) -> Outcomes:
         """From arrays of strategies by draws."""
-        columns = pd.Index(self.strategies)
-        frames = {
-            name: pd.DataFrame(values.T, index=index, columns=columns, copy=False)
-            for name, values in totals.items()
-        }
-        return Outcomes(
-            frames.pop("cost"),
-            frames.pop("effect"),
-            parameters,
-            other=frames,
-            currency=self.currency,
-            effect_unit=self.effect_unit,
-        )
+        labels = self.currency, self.effect_unit
+        return Outcomes._adopt(totals, self.strategies, index, parameters, *labels)
 
     def _run(self, parameters: Given, strategies: Sequence[str] | str) -> Run:
         names = distinct_names(
