@@ -66,12 +66,17 @@ def currency_prefix(currency: str) -> str:
 
 
 def percent(value: float, *, decimals: int = 0) -> str:
-    """A proportion as a percentage.
+    """A proportion as a percentage. One just short of 1 gains places, so as not to seem sure.
 
-    >>> percent(0.529, decimals=1)
-    '52.9%'
+    >>> percent(0.529, decimals=1), percent(0.9992), percent(1)
+    ('52.9%', '99.9%', '100%')
     """
-    return MISSING if math.isnan(value) else f"{number(100 * value, decimals=decimals)}%"
+    if math.isnan(value):
+        return MISSING
+    if value < 1:
+        enough = (n for n in range(decimals, decimals + 3) if round(100 * value, n) < 100)
+        decimals = next(enough, decimals)
+    return f"{number(100 * value, decimals=decimals)}%"
 
 
 def per(effect_unit: str) -> str:
