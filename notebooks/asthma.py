@@ -64,7 +64,7 @@ def _():
     mo.vstack(
         [
             mo.md(
-                "## 1. What the trial saw\n\nEvery week of every patient was put into one of five states. An exacerbation is an attack that needs extra treatment. Failure is absorbing: the patient has come off the trial's treatment."
+                "## 1. What the trial saw\n\nEvery week of every patient was put into one of five states. An exacerbation is an attack that needs extra treatment. Treatment failure is absorbing: nobody comes back from it."
             ),
             he.teach.table(
                 pd.DataFrame(
@@ -104,7 +104,7 @@ def _():
     ]
     he.teach.ask_choice(
         "raw-shares",
-        "What goes wrong if we use count ÷ row total as the transition matrix? Choose all that apply.",
+        "What goes wrong if we use count ÷ row total as the transition matrix?",
         options=_options,
         answer=_options[:3],
         mistakes=[(_options[3], "Wherever a row has any counts, their shares do add to 1.")],
@@ -327,9 +327,15 @@ def _():
     base = run_book(he.draw(_rows, 10_000, seed=1))
     mo.vstack(
         [
+            he.charts.state_diagram(
+                build_model(COSTS, "end"),
+                he.means(_rows) | {"failure": {"FP": 0, "SFC": 0}},
+                probabilities=False,
+                title="With a prior, every move is possible until treatment fails",
+            ),
             he.teach.show_code(build_model),
             mo.md(
-                "What does a week after failure cost? The trial cannot say. Our source, Baio's book, supposes that these patients go back to ordinary care. So under both strategies it charges the average cost of the FP patients who have not failed, in that week and that draw. That takes two passes: first the trace, and then the costs."
+                "What does a week after failure cost? The trial cannot say. Under both strategies our source, Baio's book, charges the average cost of the FP patients who have not failed, in that week and that draw. That takes two passes: `trace_of` runs the model for its trace alone, and the second run adds the costs."
             ),
             he.teach.show_code(run_book),
             he.charts.trace(
@@ -409,7 +415,7 @@ def _():
     mo.md("""
     ## 5. How sure are we?
 
-    The threshold $k$ is now what we would pay for one more week under control. It is not a price per QALY, so the usual figures do not apply. The plane is very tall: we are fairly sure of the gain in weeks, and have little idea of the cost.
+    The threshold $k$ is now what we would pay for one more week under control. It is not a price per QALY, so the usual figures do not apply. Look at where the cloud of draws lies. It is almost all to the right of zero, so SFC does gain weeks. But it is both above and below zero, so we do not know which inhaler ends up the cheaper.
     """)
     return
 
@@ -492,11 +498,11 @@ def _():
     evidence = he.teach.panel(
         "evidence",
         {
+            "FP": he.teach.grid("Moves on FP", COUNTS["FP"], low=0, high=9999),
+            "SFC": he.teach.grid("Moves on SFC", COUNTS["SFC"], low=0, high=9999),
             "scale": he.teach.slider(
                 "Scale of the prior", steps=[0, 0.1, 0.25, 0.5, 1, 1.5, 2, 3, 5, 10], value=1
             ),
-            "FP": he.teach.grid("Moves on FP", COUNTS["FP"], low=0, high=9999),
-            "SFC": he.teach.grid("Moves on SFC", COUNTS["SFC"], low=0, high=9999),
         },
         title="Prior and data",
     )
@@ -532,17 +538,22 @@ def _(evidence):
 
 
 @app.cell(hide_code=True)
-def _(evidence):
-    def _extra_cost(values):
+def _():
+    def extra_cost(values):
         return run_evidence(values).increments().cost["SFC"].mean()
 
-    _costs = {scale: _extra_cost(COUNTS | {"scale": scale}) for scale in (1.5, 2)}
-    _scale = min(_costs, key=lambda scale: abs(_costs[scale]))
+    gaps = {scale: extra_cost(COUNTS | {"scale": scale}) for scale in (1.5, 2)}
+    return extra_cost, gaps
+
+
+@app.cell(hide_code=True)
+def _(evidence, extra_cost, gaps):
+    _scale = min(gaps, key=lambda scale: abs(gaps[scale]))
     he.teach.ask_goal(
         "same-cost",
         "Reset the counts. Using only the scale, make the two inhalers cost the same, to within £8.",
         panel=evidence,
-        measure=_extra_cost,
+        measure=extra_cost,
         target=0,
         tolerance=8,
         answer={"scale": _scale},
@@ -550,7 +561,7 @@ def _(evidence):
         unit="£",
         mistakes=[({"scale": 0.5}, "A smaller scale lets the inhalers' own prices show. Go up.")],
         hints=["A larger scale adds more admissions to FP than to SFC.", "It takes very little."],
-        solution=f"A scale of **{_scale:g}** leaves a difference of {he.teach.money(_costs[_scale], '£')}. Nobody could argue that 1 is right and {_scale:g} is wrong, so this trial cannot tell us which inhaler is the cheaper.",
+        solution=f"A scale of **{_scale:g}** leaves a difference of {he.teach.money(gaps[_scale], '£')}. Nobody could argue that 1 is right and {_scale:g} is wrong, so this trial cannot tell us which inhaler is the cheaper.",
     )
     return
 
@@ -582,7 +593,7 @@ def _():
     mo.md("""
     ## 7. Four states, and an expert
 
-    When data cannot support a state, there are two honest remedies: ask less of them, or bring in other knowledge. Green's course does both. It merges Hex and Pex into one state, **Ex**, at £1,000 a week. The rows out of STW and UTW keep a scale of 1. The row out of Ex gets a prior from a clinician.
+    When data cannot support a state, there are two honest remedies: ask less of them, or bring in other knowledge. Green's course does both. It merges Hex and Pex into one state, **Ex**, at £1,000 a week. The rows out of STW and UTW keep a scale of 1. The row out of Ex gets a prior from expert opinion.
 
     The order of the states is now STW, UTW, Ex, TF.
     """)
@@ -615,7 +626,7 @@ def _():
 def _():
     he.teach.ask_choice(
         "expert",
-        "The clinician says: “I have seen about 100 exacerbations. Only one lasted longer than a week. I have no view on where patients go next.” Which prior says that, for the moves out of Ex?",
+        "Suppose that a clinician tells you: “I have seen about 100 exacerbations. Only one lasted longer than a week. I have no view on where patients go next.” Which prior says that, for the moves out of Ex?",
         options=[
             "Dirichlet(25, 25, 25, 25)",
             "Dirichlet(1, 1, 97, 1)",
@@ -816,7 +827,7 @@ def _(base, by_scale, four_state):
     mo.vstack(
         [
             mo.md(
-                f"## The decision\n\nAcross our five versions, SFC gains between {min(_weeks):.1f} and {max(_weeks):.1f} controlled weeks. That comes from the data. Its extra cost runs from {he.teach.money(min(_costs), '£')} to {he.teach.money(max(_costs), '£')}, and that comes from our assumptions. If a controlled week is worth more than £{max(map(icer, _all)):.0f}, SFC is the better buy in all five. Below that, we need evidence on admissions, which a 12-week trial is too small to give."
+                f"## The decision\n\nAcross our five versions, SFC gains between {min(_weeks):.1f} and {max(_weeks):.1f} controlled weeks. That comes from the data. Its extra cost runs from {he.teach.money(min(_costs), '£')} to {he.teach.money(round(max(_costs)), '£')}, and that comes from our assumptions. If a controlled week is worth more than £{max(map(icer, _all)):.0f}, SFC is the better buy in all five. Below that, we need evidence on admissions, which a 12-week trial is too small to give."
             ),
             he.teach.remember(
                 [

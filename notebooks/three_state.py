@@ -304,7 +304,7 @@ def _():
     he.teach.table(
         pd.DataFrame(_both, index=STATES).T,
         formats="{:,.3f}",
-        caption=f"1,000 people without the drug. Over all {len(_hand)} rows, our loops and the engine differ by at most {np.abs(_hand - _engine.to_numpy()).max():.9f} people.",
+        caption=f"1,000 people without the drug. Our loops and the engine agree in {np.isclose(_hand, _engine, rtol=1e-12).all(axis=1).sum()} of the {len(_hand)} rows.",
     )
     return
 
@@ -406,7 +406,7 @@ def _(clock):
 @app.cell(hide_code=True)
 def _():
     mo.md("""
-    Switch between the strategies. The drug keeps people asymptomatic for longer, so Progressive peaks later and lower. It never holds many people, because they do not live long there.
+    Switch between the strategies. The drug keeps people asymptomatic for longer, so Progressive peaks later and lower. It empties again, because people do not live long there.
 
     Now push the chance of progressing to its top. Multiplied by the year, it outgrows what a row can hold. A spreadsheet would carry on with a negative number of people. The engine stops, and says where.
 
@@ -579,7 +579,7 @@ def _(results):
 @app.cell(hide_code=True)
 def _():
     mo.md("""
-    The same drug looks about three times better value in one variant than in another. The shape of a model can matter more than any number in it. We keep the last variant, with rising risk and ageing, from now on.
+    The same drug is borderline in one variant and a bargain in the others. The shape of a model can matter more than any number in it. We keep the last variant, with rising risk and ageing, from now on.
 
     Try its inputs. Counting people at the end of a year gives no credit for the part of a year lived by those who die in it, and counting at the start gives too much. The **half-cycle correction** averages the two. See how much it moves each total, and how much the ICER.
     """)
@@ -642,28 +642,29 @@ def _(drug):
 
 
 @app.cell(hide_code=True)
-def _(drug):
-    def _benefit(values):
-        return run_with(**values).eib(20_000).iloc[0, 0]
+def _():
+    break_even_price, undiscounted_price = (
+        he.threshold_search(build_model(), _base, "cost_drug", (0, 9000), threshold=20_000)
+        for _base in (BASE, BASE | {"discount": 0})
+    )
+    return break_even_price, undiscounted_price
 
-    def _price(discount):
-        base = BASE | {"discount": discount}
-        return he.threshold_search(build_model(), base, "cost_drug", (0, 9000), threshold=20_000)
 
-    _best = _price(BASE["discount"])
+@app.cell(hide_code=True)
+def _(break_even_price, drug, undiscounted_price):
     he.teach.ask_goal(
         "highest-price",
         "The maker wants to charge as much as it can. Reset the controls, then find the price at which the drug just breaks even at £20,000 per QALY.",
         panel=drug,
-        measure=_benefit,
+        measure=lambda values: run_with(**values).eib(20_000).iloc[0, 0],
         target=0,
         tolerance=150,
-        answer={"cost_drug": 25 * round(_best / 25)},
+        answer={"cost_drug": 25 * round(break_even_price / 25)},
         label="The drug's incremental net benefit",
         unit="£",
         mistakes=[
             (
-                {"cost_drug": 25 * round(_price(0) / 25)},
+                {"cost_drug": 25 * round(undiscounted_price / 25)},
                 "That price breaks even only if nothing is discounted.",
             )
         ],
@@ -671,7 +672,7 @@ def _(drug):
             "The price moves the point up and down, but not sideways.",
             "Raise it until the point sits on the threshold line and the ICER is near £20,000.",
         ],
-        solution=f"The ICER reaches £20,000 at a price of **£{_best:,.0f}** a year. At that price the health gained by these patients is just matched by the health that others lose to pay for it.",
+        solution=f"The ICER reaches £20,000 at a price of **£{break_even_price:,.0f}** a year. At that price the health gained by these patients is just matched by the health that others lose to pay for it.",
     )
     return
 
@@ -784,7 +785,7 @@ def _():
         "threshold",
         {
             "threshold": he.teach.slider(
-                "Threshold", 0, 30_000, value=20_000, step=500, unit="£ per QALY"
+                "Threshold", 0, 30_000, value=12_000, step=500, unit="£ per QALY"
             )
         },
         title="What a QALY is worth",
