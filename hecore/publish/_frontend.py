@@ -10,6 +10,8 @@ from typing import Any
 
 import marimo
 
+from hecore._paths import bundled_course
+from hecore.publish._cache import fingerprint
 from hecore.publish._output import Files
 
 # Only for Plotly and SQL, which the runtime lacks.
@@ -25,8 +27,22 @@ class Frontend:
     modules: list[str]
     styles: list[str]
     worker: str
+    launcher: str
     # Loaded only when an output needs them, so they are fetched while Python starts.
     later: list[str]
+
+
+@dataclass(frozen=True)
+class LocalNotebook:
+    """A notebook that the local server runs, and the token that its page must send."""
+
+    path: Path
+    token: str
+
+    @property
+    def filename(self) -> str:
+        # marimo does not save a file whose name looks temporary, but the user chose this folder.
+        return self.path.as_posix().replace("/", "/./", 1)
 
 
 def load_frontend() -> Frontend:
@@ -46,12 +62,18 @@ def load_frontend() -> Frontend:
         starts = tuple(f"{folder}/{prefix}" for prefix in prefixes)
         return [name for name in files if name.startswith(starts) and name.endswith(".js")]
 
+    (worker,) = starting("worker-")
+    wrapper = (bundled_course() / "site" / "runtime" / "worker.js").read_bytes()
+    wrapper = wrapper.replace(b"MARIMO_WORKER", f"../../{worker}".encode())
+    launcher = f"assets/worker/{fingerprint(wrapper)}.js"
+    files[launcher] = wrapper
     return Frontend(
         files,
         entry=named('<script type="module"')[0],
         modules=named('rel="modulepreload"'),
         styles=named('rel="stylesheet"'),
-        worker=starting("worker-")[0],
+        worker=worker,
+        launcher=launcher,
         later=starting("react-vega-", "katex-"),
     )
 
@@ -69,14 +91,14 @@ def user_settings(*, autosave: bool) -> dict[str, Any]:
     return settings
 
 
-def mount_options(title: str, mode: str, token: str | None) -> dict[str, Any]:
-    """What marimo's script reads. ``token`` is the local server's, or None on a static site."""
+def mount_options(title: str, mode: str, local: LocalNotebook | None) -> dict[str, Any]:
+    """What marimo's script reads. On a static site there is no ``local`` notebook."""
     return {
-        "filename": "notebook.py",
+        "filename": local.filename if local else "notebook.py",
         "mode": "edit" if mode == "edit" else "read",
         "version": marimo.__version__,
-        "serverToken": token or "unused",
-        "config": user_settings(autosave=token is not None),
+        "serverToken": local.token if local else "unused",
+        "config": user_settings(autosave=local is not None),
         "configOverrides": {},
         "appConfig": {"app_title": title, "width": "compact"},
         "view": {"showAppCode": False},

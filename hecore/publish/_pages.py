@@ -14,7 +14,7 @@ import markdown
 from hecore._paths import bundled_course
 from hecore.publish._cache import fingerprint, read_tree
 from hecore.publish._course import Course, Lesson
-from hecore.publish._frontend import load_frontend, mount_options
+from hecore.publish._frontend import LocalNotebook, load_frontend, mount_options
 from hecore.publish._harvest import marked, search_index, sections
 from hecore.publish._imports import checked_imports
 from hecore.publish._output import Files
@@ -79,15 +79,14 @@ class Pages:
         page = self._templates.get_template(template).render(root=root, **values)
         return page.replace(f'"{PICTURES}', f'"{root}{_PICTURES}/').encode()
 
-    def _startup_files(self) -> list[str]:
-        return [self._frontend.entry, self._frontend.worker, *self._frontend.modules]
-
     def shared(self, stored: dict[str, Stored]) -> Files:
         """Every file but the lessons' pages and the page of reproductions."""
         ahead = []
         if self._runtime:
-            ahead = self._runtime.needed([], "run") + self._frontend.styles
-            ahead += self._startup_files() + self._frontend.later
+            frontend = self._frontend
+            ahead = [*frontend.styles, frontend.launcher, frontend.worker]
+            ahead += self._runtime.needed([], "run")
+            ahead += [frontend.entry, *frontend.modules, *frontend.later]
         text = (self._site / "pages" / "python.md").read_text(encoding="utf-8")
         primer = markdown.markdown(text, extensions=["tables", "fenced_code", "toc"])
         index = search_index(self.course, stored) + sections(primer, _PYTHON, "python/")
@@ -122,9 +121,9 @@ class Pages:
         return files
 
     def lesson(
-        self, lesson: Lesson, mode: str, stored: Stored | None, token: str | None = None
+        self, lesson: Lesson, mode: str, stored: Stored | None, local: LocalNotebook | None = None
     ) -> bytes:
-        """A run or edit page. ``token`` is the local server's."""
+        """A run or edit page."""
         lessons, frontend = self.course.lessons, self._frontend
         place = lessons.index(lesson)
         start: dict[str, Any] = {
@@ -135,6 +134,7 @@ class Pages:
         if runtime := self._runtime:
             start |= {
                 "worker": frontend.worker,
+                "launcher": frontend.launcher,
                 "python": runtime.needed(checked_imports(lesson), mode),
                 # An upload or a button can ask for these when there is no network.
                 "spare": runtime.needed(["openpyxl", "emcee"], mode),
@@ -153,6 +153,6 @@ class Pages:
             frontend=frontend,
             runtime=runtime,
             start=start,
-            mount=mount_options(title, mode, token),
+            mount=mount_options(title, mode, local),
             code=quote(code, safe=" !'()*,:=[]{}"),
         )

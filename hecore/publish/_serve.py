@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import mimetypes
 import os
+import signal
 import socket
 import threading
 import webbrowser
@@ -21,7 +22,7 @@ from starlette.websockets import WebSocketClose
 from hecore._errors import ModelError
 from hecore.publish._course import Course, Lesson
 from hecore.publish._fetch import Report
-from hecore.publish._frontend import user_settings
+from hecore.publish._frontend import LocalNotebook, user_settings
 from hecore.publish._output import content
 from hecore.publish._pages import Pages
 from hecore.publish._stored import Outputs
@@ -58,6 +59,7 @@ def _marimo_app(notebook: Path, mode: str) -> Any:
         redirect_console_to_browser=False,
         ttl_seconds=None,
     )
+    app.state.local = LocalNotebook(notebook, str(app.state.session_manager.skew_protection_token))
     app.state.config_manager = settings
     app.state.base_url, app.state.enable_auth = "", False
     app.state.asset_url = app.state.html_head = None
@@ -120,8 +122,7 @@ class CourseServer:
                 keep = "max-age=31536000" if name.startswith("assets/") else "no-cache"
                 return Response(content(self._files[name]), 200, {"Cache-Control": keep}, kind)
             if lesson and name == f"{base}/index.html":
-                token = str(self._app(lesson, mode).state.session_manager.skew_protection_token)
-                page = self._pages.lesson(lesson, mode, None, token)
+                page = self._pages.lesson(lesson, mode, None, self._app(lesson, mode).state.local)
                 return HTMLResponse(page, headers={"Cache-Control": "no-store"})
         if lesson is None:
             missing = PlainTextResponse("There is no such page in this course.", 404)
@@ -165,6 +166,7 @@ def serve(
         finally:
             application.close()
 
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Stop as tidily as for Ctrl+C.
     with _listen(port) as listener, suppress(KeyboardInterrupt):
         address = f"http://{HOST}:{listener.getsockname()[1]}/"
         report(f"{course.title} is at {address}  (Ctrl+C stops it)")

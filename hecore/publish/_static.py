@@ -100,7 +100,8 @@ class StaticCopy:
         return "".join(c if isinstance(c, str) else self._element(c) for c in element.children)
 
     def _element(self, element: Element) -> str:
-        if element.tag == "script":
+        # The site has its own copy of the style sheet that a lesson brings for plain marimo.
+        if element.tag == "script" or element.attributes.get("title") == "marimo-custom":
             return ""
         if element.tag.startswith("marimo-"):
             return self._component(element.tag.removeprefix("marimo-"), element)
@@ -200,7 +201,7 @@ class StaticCopy:
     def _picture(self, specification: Mapping[str, Any], width: int) -> str:
         import vl_convert
 
-        sized = _inline_data(dict(specification)) | {"background": "transparent"}
+        sized = _inline_data(dict(specification))
         if sized.get("width") == "container":
             sized["width"] = width
             sized.setdefault("autosize", {"type": "fit-x", "contains": "padding"})

@@ -6,20 +6,19 @@ import argparse
 import io
 import sys
 from collections.abc import Sequence
-from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 
 from hecore import __version__
 from hecore._errors import ModelError
+from hecore.publish import _analyse, _marks
 from hecore.publish._course import load_course
 
 __all__ = ["main"]
 
-_DELEGATED = {
-    "analyse": "analyse a PSA file or a model file",
-    "marks": "gather a class's answer files into one table",
-}
+_DELEGATED = (
+    ("analyse", "analyse a PSA file or a model file", _analyse),
+    ("marks", "gather a class's answer files into one table", _marks),
+)
 
 
 def _report(line: str) -> None:
@@ -89,12 +88,10 @@ def _parser() -> argparse.ArgumentParser:
     new = command("new", "start a course of your own from a copy of this one")
     new.add_argument("folder", type=Path, metavar="DIR", help="a new or empty folder")
     new.set_defaults(run=_new)
-    for name, does in _DELEGATED.items():
-        if find_spec(f"hecore.publish._{name}"):
-            module = import_module(f"hecore.publish._{name}")
-            delegated = command(name, does)
-            module.add_arguments(delegated)
-            delegated.set_defaults(run=module.run)
+    for name, does, module in _DELEGATED:
+        delegated = command(name, does)
+        module.add_arguments(delegated)
+        delegated.set_defaults(run=module.run)
     return parser
 
 

@@ -57,7 +57,9 @@
     delete status.dataset.problem;
     status.textContent = "Python is ready.";
     document.dispatchEvent(new CustomEvent("hecore:ready"));
-    hecore.keepOffline([...(start.python ?? []), ...(start.spare ?? []), start.worker ?? ""]);
+    if (start.worker) {
+      hecore.keepOffline([start.launcher, start.worker, ...start.python, ...start.spare]);
+    }
   }
 
   const running = new Set();
@@ -107,6 +109,7 @@
   /** Start Python now, while marimo's scripts load, and hand it over when marimo asks for it. */
   function startWorker() {
     const address = hecore.address(start.worker);
+    const launcher = hecore.address(start.launcher);
     const { pyodideIndexUrl, pyodideLockfileUrl, pypiIndexUrl } =
       document.querySelector("marimo-wasm").dataset;
     const whole = (path) => path && new URL(path, location.href).href;
@@ -127,7 +130,7 @@
       return worker;
     }
 
-    let early = watch(new Worker(address, { type: "module", name: "marimo" }));
+    let early = watch(new Worker(launcher, { type: "module", name: "marimo" }));
     const missed = [];
     const hold = ({ data }) => missed.push(data);
     early.addEventListener("message", hold);
@@ -144,7 +147,7 @@
     window.Worker = new Proxy(Worker, {
       construct(Native, [url, options]) {
         if (String(url) !== address) return new Native(url, options);
-        const worker = early ?? watch(new Native(url, options));
+        const worker = early ?? watch(new Native(launcher, options));
         early = null;
         worker.removeEventListener("message", hold);
         queueMicrotask(() => {

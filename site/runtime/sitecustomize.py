@@ -64,15 +64,10 @@ class OnFirstUse:
     """Installs a wheel of the site when the library or a lesson imports it."""
 
     # Other packages try optional imports as they load, which must not cost a download.
-    CALLERS = ("hecore", "__main__", "pandas.compat._optional", "marimo._utils.toml")
+    CALLERS = ("hecore", "__main__", "pandas.compat._optional", "pandas.io", "marimo._utils.toml")
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        frame = sys._getframe(1)
-        while frame.f_back and "importlib" in frame.f_globals.get("__name__", ""):
-            if frame.f_code.co_name == "find_spec":
-                return None  # Only asking whether it is there.
-            frame = frame.f_back
-        if path or not frame.f_globals.get("__name__", "__main__").startswith(self.CALLERS):
+        if path or not self.caller().startswith(self.CALLERS):
             return None
         import importlib.util
 
@@ -84,6 +79,17 @@ class OnFirstUse:
                 importlib.invalidate_caches()
                 return importlib.util.find_spec(name)
         return None
+
+    def caller(self) -> str:
+        """The module that is importing; importlib.util only asks whether a module is there."""
+        frame = sys._getframe(1)
+        while True:
+            module = frame.f_globals.get("__name__", "__main__")
+            # marimo wraps each finder's find_spec in one of its own.
+            machinery = "importlib" in module or frame.f_code.co_name == "find_spec"
+            if module == "importlib.util" or not machinery or not frame.f_back:
+                return module
+            frame = frame.f_back
 
     def install(self, name: str, wheels: dict) -> bool:
         import io

@@ -266,3 +266,33 @@ def visit(folder, **options):
         Visitor(browser, server.url, **options) as one,
     ):
         yield one
+
+
+@contextmanager
+def local_server(*arguments, program=(sys.executable, "-m", "hecore.publish.cli"), cwd=None):
+    """Run ``hecore serve`` on a free port, and give its address."""
+    command = [*program, "serve", *arguments, "--no-browser", "--port", "0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=cwd) as process:
+        try:
+            line = process.stdout.readline()
+            address = re.search(r"http://\S+", line)
+            assert address, f"hecore serve did not start: {line}"
+            yield address[0]
+        finally:
+            process.terminate()
+
+
+def accessibility_faults(page):
+    """What axe-core finds against WCAG 2.1 A and AA and its own good practice."""
+    from hecore.publish._fetch import Downloads, Pin, read_member
+
+    digest = "e6b0ce02b84d892e2e33e403485e7f3d6c29e2be6df65daf44d89ba564139745"
+    package = Downloads(print).path(Pin("axe-core", "4.14.1", "npm", "axe-core-4.14.1.tgz", digest))
+    page.evaluate(read_member(package, "package/axe.min.js").decode())
+    tags = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "best-practice"]
+    found = page.evaluate("tags => axe.run({runOnly: tags, resultTypes: ['violations']})", tags)
+    return [
+        f"{fault['id']}: {node['target']} {node['html'][:120]}"
+        for fault in found["violations"]
+        for node in fault["nodes"]
+    ]

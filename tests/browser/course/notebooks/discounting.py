@@ -25,7 +25,7 @@ def _():
 
 @app.cell
 def _():
-    costs = pd.read_csv(os.environ.get("HECORE_DATA",he.__path__[0]+"/_course/data")+"/costs.csv")
+    costs = pd.read_csv(he.teach.data_path("costs.csv"))
     rate = mo.ui.slider(0, 10, 0.5, 3.5, label="Discount rate (%)", show_value=True)
     double = mo.ui.run_button(label="Double it")
     mo.hstack([rate, double])
@@ -49,6 +49,7 @@ def _(worth):
                 {
                     "description": "Later costs count for less",
                     "width": "container",
+                    "usermeta": {"embedOptions": {"actions": False}},
                     "data": {"values": [{"year": t, "cost": c} for t, c in enumerate(worth)]},
                     "mark": "bar",
                     "encoding": {

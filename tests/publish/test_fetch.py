@@ -1,0 +1,109 @@
+"""Downloads, against a mirror on this computer."""
+
+import functools
+import hashlib
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+from hecore import ModelError
+from hecore.publish import _fetch
+from hecore.publish._bytecode import zipped
+from hecore.publish._fetch import Downloads, Pin, pins
+from hecore.publish._mirrors import npm_registry, python_index
+
+
+def sha256(content):
+    return hashlib.sha256(content).hexdigest()
+
+
+@pytest.fixture
+def mirror(tmp_path, monkeypatch, own_cache):
+    class Handler(SimpleHTTPRequestHandler):
+        def log_request(self, *arguments):
+            server.asked.append(self.path)
+            server.logins.add(self.headers["Authorization"])
+
+        def log_error(self, *arguments):
+            pass
+
+    def publish(name, content):
+        file = f"{name}-1-py3-none-any.whl"
+        (tmp_path / "simple" / name).mkdir(parents=True)
+        (tmp_path / "simple" / name / "index.html").write_text(f'<a href="../../{file}#sha256=0">')
+        (tmp_path / file).write_bytes(content)
+        return Pin(name, "1", "pypi", file, sha256(content))
+
+    server = ThreadingHTTPServer(("127.0.0.1", 0), functools.partial(Handler, directory=tmp_path))
+    server.asked, server.logins, server.publish = [], set(), publish
+    place = f"127.0.0.1:{server.server_port}"
+    monkeypatch.setenv("UV_DEFAULT_INDEX", f"ours=http://ann:secret@{place}/simple/")
+    monkeypatch.setenv("npm_config_registry", f"http://{place}/npm")
+    monkeypatch.setattr(_fetch, "CDN", f"http://{place}/cdn")
+    threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+    with server:
+        yield server
+        server.shutdown()
+
+
+def test_builds_at_once_download_a_file_once(mirror):
+    pin = mirror.publish("demo", b"wheel")
+    with ThreadPoolExecutor(4) as pool:
+        paths = list(pool.map(lambda _: Downloads(print).path(pin), range(4)))
+    assert {path.read_bytes() for path in paths} == {b"wheel"}
+    assert mirror.asked == ["/simple/demo/", f"/{pin.file}"]
+    assert mirror.logins == {"Basic YW5uOnNlY3JldA=="}
+
+
+def test_a_damaged_copy_is_fetched_again(mirror):
+    pin = mirror.publish("demo", b"wheel")
+    Downloads(print).path(pin).write_bytes(b"whe")
+    assert Downloads(print).path(pin).read_bytes() == b"wheel"
+
+
+def test_a_wrong_hash_is_refused_and_not_kept(mirror, tmp_path, own_cache):
+    pin = mirror.publish("demo", b"wheel")
+    (tmp_path / pin.file).write_bytes(b"something else")
+    with pytest.raises(ModelError, match=f"has SHA-256 {sha256(b'something else')}"):
+        Downloads(print).path(pin)
+    assert not list(own_cache.rglob("*.whl"))
+
+
+@pytest.mark.parametrize(
+    ("source", "variable"), [("pypi", "PIP_INDEX_URL"), ("npm", "npm_config_registry")]
+)
+def test_a_failed_download_says_what_to_do_and_hides_the_password(mirror, source, variable):
+    with pytest.raises(ModelError, match=f"download gone.*404.*set {variable}") as error:
+        Downloads(print).path(Pin("gone", "1", source, "gone", "0" * 64))
+    assert "secret" not in str(error.value)
+
+
+def test_the_cdn_is_tried_once_and_then_the_carrier(mirror, monkeypatch):
+    carrier = mirror.publish("box", zipped({"in/a": b"a", "in/b": b"b"}))
+    carriers = {"box": vars(carrier) | {"folder": "in"}}
+    monkeypatch.setattr(_fetch, "manifest", lambda: {"carriers": carriers})
+    downloads = Downloads(print)
+    for name in "ab":
+        pin = Pin(name, "1", "pyodide", name, sha256(name.encode()), carrier="box", release="9")
+        assert downloads.path(pin).read_text() == name
+    assert mirror.asked == ["/cdn/v9/full/a", "/simple/box/", f"/{carrier.file}"]
+
+
+def test_mirrors_are_read_from_configuration_files(tmp_path, monkeypatch):
+    for name in ("UV_DEFAULT_INDEX", "UV_INDEX_URL", "PIP_INDEX_URL", "npm_config_registry"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.delenv("NPM_CONFIG_REGISTRY", raising=False)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "uv.toml").write_text('[[index]]\nurl = "http://localhost/py"\ndefault = true')
+    (tmp_path / ".npmrc").write_text("fund=false\nregistry = http://localhost/js\n")
+    assert (python_index(), npm_registry()) == ("http://localhost/py", "http://localhost/js")
+
+
+def test_the_manifest_is_closed_and_matches_the_installed_marimo():
+    import marimo
+
+    wheels = {pin.name: pin for pin in pins("wheels")}
+    assert {name for pin in wheels.values() for name in pin.depends} <= set(wheels)
+    assert wheels["marimo-base"].version == marimo.__version__
