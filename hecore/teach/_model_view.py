@@ -39,9 +39,12 @@ def values(file: ModelFile) -> list[list[Any]]:
         words = f"replaces row {(shared.row or 0) + 1}"
         notes[own] = f"{notes[own]}; {words}" if own in notes else words
     found = [[*cell, words] for cell, words in notes.items()]
+    far = plan.off_centre()
     for name, law in plan.distributions.items():
         words = f"mean {_short(law.mean)}, sd {_short(law.sd)}"
-        found.append(["parameters", plan.rows[name], "distribution", words])
+        warning = name in far
+        words += ": far from the value, which the draws do not follow" * warning
+        found.append(["parameters", plan.rows[name], "distribution", words, warning])
     return found
 
 
@@ -54,7 +57,7 @@ def _span(values: Any) -> str:
     if values.min() == values.max():
         return f"= {_short(values[0])}"
     first, last = ("no value" if np.isnan(end) else _short(end) for end in values[[0, -1]])
-    return f"{first} at first, {last} at last"
+    return f"{first} in cycle 0, {last} in cycle {len(values) - 1}"
 
 
 def headline(file: ModelFile) -> str:

@@ -97,6 +97,11 @@ class ModelFile:
         return dict(self._plan.base)
 
     @property
+    def options(self) -> dict[str, Any]:
+        """The settings as they are used: numbers for formulas, and defaults for empty cells."""
+        return dict(self._plan.settings)
+
+    @property
     def ranges(self) -> dict[str, Any]:
         """For `tornado`: each parameter's (low, high) or, failing that, its distribution."""
         found: dict[str, Any] = {**self._plan.distributions, **self._plan.ranges}

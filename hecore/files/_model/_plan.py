@@ -63,6 +63,11 @@ class Plan:
     def uncertain(self) -> bool:
         return bool(self.distributions or self.groups)
 
+    def off_centre(self) -> list[str]:
+        """Parameters whose value is far from their distribution, as after changing only one."""
+        laws = self.distributions.items()
+        return [name for name, law in laws if abs(self.base[name] - law.mean) > 2 * law.sd]
+
     def varies(self, node: Node | None) -> bool:
         """Whether a formula can change from cycle to cycle."""
         return node is not None and bool(node.names() & self.varying)

@@ -1,0 +1,48 @@
+import pytest
+
+from hecore.publish.cli import main
+from tests.files.model.examples import THREE_STATE, edited
+
+
+@pytest.fixture
+def analyse(tmp_path, capsys):
+    def analyse(file, *flags):
+        path = tmp_path / "model.toml"
+        path.write_text(file.to_toml(), encoding="utf-8")
+        status = main(["analyse", str(path), *map(str, flags)])
+        return status, " ".join("".join(capsys.readouterr()).split())
+
+    return analyse
+
+
+def test_it_gives_the_base_case_and_the_psa(analyse, tmp_path):
+    page = tmp_path / "report.html"
+    status, said = analyse(
+        THREE_STATE, "--draws", 300, "--seed", 0, "--threshold", "5k", "-o", page
+    )
+    icer = THREE_STATE.run(THREE_STATE.draw(300, seed=0)).icers()["icer"]["Drug"]
+    assert status == 0
+    assert "Base case: At £5,000 per QALY, No drug is the best value" in said
+    assert "£7,918" in said and f"£{icer:,.0f}" in said
+    assert "£7,918" in page.read_text(encoding="utf-8")
+
+
+def test_a_fixed_model_of_many_people_says_so(analyse):
+    fixed = [dict(row, distribution="") for row in THREE_STATE.parameters]
+    _, said = analyse(edited(THREE_STATE, "states", 0, start=1000).replace(parameters=fixed))
+    assert "no probabilistic analysis" in said and "starts with 1,000 people" in said
+    assert "No drug £9,331 7.756" in said
+
+
+def test_a_value_that_its_distribution_does_not_follow_is_pointed_out(analyse):
+    _, said = analyse(edited(THREE_STATE, "parameters", 1, value=0.3), "--parameters", "")
+    assert 'The value of "excess_death" is far from its distribution' in said
+
+
+def test_faults_and_misplaced_flags_are_named(analyse):
+    status, said = analyse(edited(THREE_STATE, "rewards", 2, cost="1/0"))
+    assert status == 1 and "Rewards, row 3, cost: This divides by zero." in said
+    assert analyse(THREE_STATE, "--header-row", 0) == (
+        1,
+        "--header-row applies only to a PSA file. Leave it out.",
+    )
