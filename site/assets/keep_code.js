@@ -15,14 +15,21 @@
   /** A notebook file. Cells are written as strings, the one form that can hold a syntax error. */
   function notebook(cells) {
     const written = cells.map(({ code, name, hidden }, position) => {
-      // marimo's loader fetches the packages that it sees imported, so imports must stay code.
-      const imports = code.split("\n").every((line) => /^(import [\w.]+( as \w+)?|from [\w.]+ import \w+(, \w+)*|)$/.test(line));
-      if (name === "setup" && !position && imports && code.trim()) return `with app.setup:\n${indent(code)}`;
-      const options = `name=${JSON.stringify(name)}, hide_code=${hidden ? "True" : "False"}`;
-      return `app._unparsable_cell(\n    ${JSON.stringify(code)},\n    ${options},\n)`;
+      const setup = `with app.setup:\n${indent(code)}`;
+      if (name === "setup" && !position && code && published.includes(`${setup}\n\n\n`)) return setup;
+      const text = code.replaceAll("\\", "\\\\").replaceAll('"""', '\\"\\"\\"');
+      const label = JSON.stringify(name === "setup" ? "_" : name);
+      return `app._unparsable_cell(\n"""\n${text}\n""", name=${label}, hide_code=${hidden ? "True" : "False"})`;
     });
     const head = "import marimo\n\napp = marimo.App()";
     return `${[head, ...written, 'if __name__ == "__main__":\n    app.run()'].join("\n\n\n")}\n`;
+  }
+
+  /** marimo fetches the packages that it sees imported, and it does not look inside strings. */
+  function imports(cells) {
+    const statement = /^ *(?:import (\w+)[\w.]*(?: as \w+)?$|from (\w+)[\w.]* import )/gm;
+    const found = cells.flatMap(({ code }) => [...code.matchAll(statement)]);
+    return found.map(([, one, other]) => `import ${one ?? other}\n`).join("");
   }
 
   let leaving = false;
@@ -42,7 +49,7 @@
 
   const saved = keep.read(NAME);
   if (saved) {
-    holder.textContent = encodeURIComponent(notebook(saved.cells));
+    holder.textContent = encodeURIComponent(notebook(saved.cells) + imports(saved.cells));
     let text = "This is your edited copy of the lesson.";
     if (saved.release !== release) text += " The lesson has been updated since you made it.";
     if (keep.read(HELD)) {

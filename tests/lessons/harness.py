@@ -24,7 +24,7 @@ NOTEBOOKS = Path(__file__).resolve().parents[2] / "notebooks"
 
 
 def _graph(lesson):
-    path = lesson if isinstance(lesson, Path) else NOTEBOOKS / f"{lesson}.py"
+    path = lesson if isinstance(lesson, Path) else NOTEBOOKS / f"{lesson.replace('-', '_')}.py"
     app = InternalApp(load_app(str(path)))
     app.graph  # noqa: B018 - refuses cycles and names defined twice
     graph = DirectedGraph()

@@ -1,4 +1,4 @@
-"""What must hold of every lesson. Choose one with `-k SLUG`."""
+"""What must hold of every lesson. Choose one with `-k three_state`."""
 
 import re
 from collections import Counter
