@@ -1,5 +1,6 @@
 """Charts, as Vega-Lite specifications that marimo and Jupyter display."""
 
+from hecore.charts._animation import animated_path
 from hecore.charts._categories import bars, heatmap, intervals
 from hecore.charts._chart import Chart
 from hecore.charts._decision import ceac, eib, evpi, evppi, expected_loss, frontier, plane
@@ -20,6 +21,7 @@ from hecore.charts._tree import tree
 
 __all__ = [
     "Chart",
+    "animated_path",
     "area",
     "autocorrelation",
     "bars",

@@ -45,7 +45,7 @@ class Chart:
         # Besides options, defaults may hold `summary` (words for the text alternative), `series`
         # (the legend's order), `legend` (show it for one series too), and for each axis
         # `_categories`, `_zero`, `_padded`, `_hidden`, `_whole` (whole-number ticks) and `_tight`
-        # (ends not rounded outwards).
+        # (ends not rounded outwards). `controls` are Vega-Lite parameters that layers refer to.
         self._layers = tuple(layers)
         self._options = checked(options)
         self._defaults = dict(defaults or {})
@@ -93,7 +93,16 @@ class Chart:
         """The same chart as an Altair object. This imports Altair, which is slow in a browser."""
         import altair
 
-        return altair.LayerChart.from_dict(self.to_dict())
+        spec = self.to_dict()
+        if "params" in spec:
+            # Altair's schema has no timers, so only the controls that layers read are kept.
+            read = json.dumps([layer.get("transform") for layer in spec["layer"]])
+            spec["params"] = [
+                {key: value for key, value in control.items() if key != "on"}
+                for control in spec["params"]
+                if control["name"] in read
+            ]
+        return altair.LayerChart.from_dict(spec)
 
     def __repr__(self) -> str:
         return f"<Chart: {self.description}>"
@@ -246,6 +255,8 @@ class Chart:
             "usermeta": {"title": self.title, "embedOptions": {"actions": False, **embedding}},
             "layer": layers,
         }
+        if "controls" in look:
+            spec["params"] = look["controls"]
         if self.title or look.get("subtitle"):
             spec["title"] = {
                 "text": wrapped(self.title, 8.2),
