@@ -101,7 +101,7 @@ def _check(
             raise ModelError(f"{where}: {unknown_name('key', key, kinds)}")
         if type(value) is not kinds[key]:
             raise ModelError(f'{where}: "{key}" must be {_KINDS[kinds[key]]}, not {value!r}.')
-        if key in ("prerequisites", "also") and not all(isinstance(x, str) for x in value):
+        if key in ("prerequisites", "also") and not all(isinstance(x, str) for x in table[key]):
             raise ModelError(f'{where}: "{key}" must be a list of text in quotes, not {value!r}.')
     for key in required:
         if key not in table or not str(table[key]).strip():

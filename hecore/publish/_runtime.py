@@ -92,7 +92,7 @@ def prepare_runtime(course: Course, report: Report) -> Runtime:
     files: Files = {f"{folder}/{standard.file}": archives[STANDARD_LIBRARY]}
     files |= {f"{folder}/{name}": downloads.path(pin) for name, pin in core.items()}
     del files[f"{folder}/pyodide.mjs"]  # marimo's worker has its own copy.
-    entries = {}
+    entries: dict[str, dict[str, Any]] = {}
     for name, version, imports, depends in [
         *((pin.name, pin.version, pin.imports, pin.depends) for pin in pins("wheels")),
         ("hecore", hecore.__version__, ["hecore"], ["numpy", "pandas", "hecore-course"]),

@@ -82,7 +82,7 @@ class CourseServer:
     def _compare(self) -> None:
         try:
             self._files |= self._pages.reproductions(self._outputs.all())
-        except ModelError as error:
+        except (ModelError, OSError) as error:
             self._files |= self._pages.reproductions(None, str(error))
 
     def _app(self, lesson: Lesson, mode: str) -> Any:
@@ -134,6 +134,7 @@ class CourseServer:
         await self._route(scope)(scope, receive, send)
 
     def close(self) -> None:
+        self._outputs.stopped = True
         for app in self._apps.values():
             app.state.session_manager.close_all_sessions()
 

@@ -44,6 +44,8 @@ class Outputs:
 
     def __init__(self, course: Course, report: Report) -> None:
         self._course, self._report = course, report
+        # Once set, no further lesson starts, so that Python can exit.
+        self.stopped = False
         renderer = (Path(__file__).with_name(f"_{n}.py") for n in ("execute", "static", "html"))
         self._shared = fingerprint(
             library_files(),
@@ -79,6 +81,8 @@ class Outputs:
         return {slug: run.result() for slug, run in runs.items()}
 
     def _one(self, lesson: Lesson) -> Stored:
+        if self.stopped:
+            raise ModelError(f'Lesson "{lesson.slug}" was not run.')
         place = f"[{self._course.lessons.index(lesson) + 1}/{len(self._course.lessons)}]"
         path = self._path(lesson)
         with exclusive(path.stem):

@@ -30,14 +30,26 @@
   });
   addEventListener("afterprint", () => showTheme(themeOnScreen));
 
-  // A table or formula that scrolls sideways must be within reach of the keyboard.
-  hecore.reachScrollers = (within) => {
-    for (const box of within.querySelectorAll("pre, table, div, .he-math-block, .katex-display")) {
-      const scrolls = box.scrollWidth > box.clientWidth + 1;
-      if (scrolls && /auto|scroll/.test(getComputedStyle(box).overflowX)) box.tabIndex = 0;
+  // What scrolls sideways must be within reach of the keyboard, and an editor must have a name.
+  function mend(within) {
+    for (const box of within.querySelectorAll("*")) {
+      if (box.shadowRoot) mend(box.shadowRoot);
+      if (box.matches(".cm-content:not([aria-label])")) box.ariaLabel = "Python code";
+      const scrolls =
+        box.matches("pre, table, div, .he-math-block, .katex-display") &&
+        box.scrollWidth > box.clientWidth + 1 &&
+        /auto|scroll/.test(getComputedStyle(box).overflowX);
+      if (scrolls) (box.querySelector(":scope > .cm-content") ?? box).tabIndex = 0;
     }
+  }
+  let mending;
+  hecore.mendSoon = () => {
+    clearTimeout(mending);
+    if (html.dataset.mode !== "edit") mending = setTimeout(mend, 500, document);
   };
-  hecore.reachScrollers(document);
+  addEventListener("resize", hecore.mendSoon);
+  if (html.dataset.lesson) hecore.mendSoon();
+  else mend(document);
 
   const named = () =>
     [...document.querySelectorAll("link[href], script[src], img, source")].map(

@@ -81,6 +81,7 @@
     } else if (op === "completed-run") {
       asked = false;
       hecore.runs += 1;
+      hecore.mendSoon();
       becomeReady();
     } else if (op === "cell-op") {
       const { cell_id: cell, output } = data;

@@ -61,7 +61,7 @@
     else if (!hadCopy && location.hash) {
       document.getElementById(location.hash.slice(1))?.scrollIntoView();
     }
-    hecore.reachScrollers(live);
+    hecore.mendSoon();
   }
 
   let swapped;

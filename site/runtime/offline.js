@@ -76,7 +76,7 @@ async function keep({ page: address, files }) {
   await forgetUnused(cache);
 }
 
-/** Drop the files that no kept page names, once they are no longer on the site's front page. */
+/** Drop the files that no kept page names, unless the front page has fetched them ahead. */
 async function forgetUnused(cache) {
   const addresses = (await cache.keys()).map((request) => request.url);
   const used = new Set();
