@@ -6,6 +6,8 @@ Bayesian Analysis 16(2):667-718.
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -86,10 +88,17 @@ def split(chains: np.ndarray) -> np.ndarray:
     return np.vstack([chains[:, :half], chains[:, -half:]])
 
 
+@lru_cache(maxsize=2)
+def _scores_by_rank(size: int) -> np.ndarray:
+    """For the ranks 1, 1.5, ... size. Quantiles are slow, and a run's quantities share these."""
+    lower = np.asarray(Normal(0, 1).quantile((1 + np.arange(size) / 2 - 0.375) / (size + 0.25)))
+    return np.concatenate([lower, -lower[-2::-1]])
+
+
 def normal_scores(values: np.ndarray) -> np.ndarray:
     _, position, ties = np.unique(values.ravel(), return_inverse=True, return_counts=True)
-    rank = np.cumsum(ties) - (ties - 1) / 2
-    scores = np.asarray(Normal(0, 1).quantile((rank - 0.375) / (values.size + 0.25)))
+    # Tied values share their mean rank, cumsum - (ties - 1) / 2.
+    scores = _scores_by_rank(values.size)[2 * np.cumsum(ties) - ties - 1]
     return scores[position].reshape(values.shape)
 
 
