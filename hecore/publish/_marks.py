@@ -43,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _of(kind: type, holder: Any, name: str, default: Any) -> Any:
     value = holder.get(name, default) if isinstance(holder, dict) else None
-    if type(value) is not kind or (kind is int and not 0 <= value < 10**9):
+    if type(value) is not kind or (isinstance(value, int) and not 0 <= value < 10**9):
         raise ModelError(f'it is damaged at "{name}"')
     return value
 

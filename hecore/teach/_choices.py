@@ -100,7 +100,7 @@ class _Choice(Exercise):
         return Mark("wrong", "Think again, or take a hint.")
 
 
-class _Box(mo.ui.checkbox):  # type: ignore[misc]
+class _Box(mo.ui.checkbox):
     def __init__(self, ticked: bool, exercise: _Choice, position: int) -> None:
         super().__init__(ticked, on_change=lambda value: exercise._ticked(position, value))
 

@@ -90,6 +90,9 @@ class Slider(Control):
         return _plain(value * 100) if self.percent else value
 
     def build(self, setting: Any, changed: Callable[[Any], None]) -> tuple[Any, str]:
+        def moved(value: Any) -> None:
+            changed(value / 100 if self.percent else value)
+
         unit = f"% {self.unit}".strip() if self.percent else self.unit
         span: dict[str, Any] = (
             {"steps": [self._shown(step) for step in self.steps]}
@@ -107,7 +110,7 @@ class Slider(Control):
             debounce=True,
             show_value=True,
             full_width=True,
-            on_change=lambda value: changed(value / 100 if self.percent else value),
+            on_change=moved,
         )
         first = unit.partition(" ")[0]
         sign = first if first == "%" or first.endswith(tuple("£$€¥")) else ""
