@@ -116,7 +116,9 @@ def prepare_runtime(course: Course, report: Report) -> Runtime:
 
     # On a run page the editor's packages are not seen as imports, and the library comes with
     # marimo, so that all downloads begin at once.
-    run = entries | {name: entries[name] | {"imports": []} for name in _EDITOR_ONLY}
+    run = dict(entries)
+    for name in _EDITOR_ONLY:
+        run[name] = run[name] | {"imports": []}
     run["marimo-base"] = run["marimo-base"] | {
         "depends": [*entries["marimo-base"]["depends"], *_RUN_ONLY]
     }
