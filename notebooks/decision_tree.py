@@ -67,8 +67,14 @@ def _():
 
     A **decision tree** is the simplest kind of model. It starts with a choice, drawn as a square. Each strategy then meets *chance nodes*, drawn as circles, where the patient goes down one branch or another. The branches from a circle must cover every possibility without overlapping, so their probabilities add to 1. Each path ends at a *leaf*, a triangle, which has a cost and an effect: its *payoffs*.
 
-    Here a patient either recovers or does not. One who recovers may then relapse. That makes three endings, and treatment changes only the chances of reaching them.
+    Here a patient either recovers or does not. One who recovers may then relapse. That makes three endings, and treatment changes only the chances of reaching them. Read the tree from left to right. Each branch has its probability beneath it. The figures under each strategy are its averages, which we work out in section 2.
     """)
+    return
+
+
+@app.cell(hide_code=True)
+def _():
+    he.charts.tree(build_tree(), BASE, title="Three strategies, each with the same three endings")
     return
 
 
@@ -183,12 +189,6 @@ def _():
 
 @app.cell(hide_code=True)
 def _():
-    he.charts.tree(build_tree(), BASE, title="Three strategies, each with the same three endings")
-    return
-
-
-@app.cell(hide_code=True)
-def _():
     he.teach.ask_number(
         "path",
         lambda g: (
@@ -271,6 +271,7 @@ def _(branch):
             _inputs,
             strategy="CBT",
             height=170,
+            subtitle="",
             title=f"CBT rolls back to £{_result.cost['CBT'].iloc[0]:,.0f} and {_result.effect['CBT'].iloc[0]:.3f} QALYs",
         ),
     )
@@ -520,10 +521,7 @@ def _():
         "evidence",
         {
             "times": he.teach.slider(
-                "Size of the studies",
-                steps=[1, 2, 5, 10, 20, 50, 100, 500],
-                value=1,
-                unit="× as large",
+                "Times as many patients", steps=[1, 2, 5, 10, 20, 50, 100, 500], value=1
             )
         },
         title="More evidence",
@@ -679,7 +677,7 @@ def _(psa):
         answer=min(_options, key=lambda option: abs(_options[option] - _worse)),
         reveal=f"It does so in **{_worse:.0%}** of {psa.draws:,} draws. They are the points left of the upright axis in the chart below. The deterministic run gave no hint of them.",
         hints=["Look at how far the curves of section 4 overlap."],
-        solution="Each chance of recovery rests on only six recoveries, so no treatment often draws the higher one. The payoffs overlap too: in some draws, recovery is given fewer QALYs than no recovery. A fuller model would rule that out.",
+        solution="Each chance of recovery rests on only six recoveries, so the antidepressant's is often drawn lower than that of no treatment. The payoffs overlap too: in some draws, recovery is given fewer QALYs than no recovery. A fuller model would rule that out.",
     )
     return
 
@@ -699,8 +697,8 @@ def _():
     sampling = he.teach.panel(
         "sampling",
         {
-            "draws": he.teach.slider("Draws", steps=[10, 100, 1000, 10_000], value=1000),
-            "seed": he.teach.slider("Seed", 1, 20, value=1, step=1),
+            "draws": he.teach.slider("Number of draws", steps=[10, 100, 1000, 10_000], value=1000),
+            "seed": he.teach.slider("Seed for the draws", 1, 20, value=1, step=1),
         },
         title="The PSA",
     )
@@ -719,7 +717,19 @@ def _(sampling):
                 for name in STRATEGIES[1:]
             }
         ),
-        he.charts.plane(_run, THRESHOLD, contour=None, x_domain=(-0.6, 1), y_domain=(-200, 500)),
+        he.charts.plane(
+            _run,
+            THRESHOLD,
+            contour=None,
+            title="Both clouds cross the threshold line"
+            if _run.compare(threshold=THRESHOLD)
+            .probability_better.between(0, 1, inclusive="neither")
+            .all()
+            else "Each point is one draw",
+            subtitle="Each treatment minus no treatment. Diamonds are means.",
+            x_domain=(-0.6, 1),
+            y_domain=(-200, 500),
+        ),
     )
     return
 
@@ -863,7 +873,7 @@ def _():
                 "Compare", ["Each with no treatment", "The two treatments", "All three at once"]
             ),
             "threshold": he.teach.slider(
-                "Threshold for the curves", 0, 30_000, value=20_000, step=500, unit="£ per QALY"
+                "Threshold", 0, 30_000, value=20_000, step=500, unit="£ per QALY"
             ),
         },
         title="Who is in the race",

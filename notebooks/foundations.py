@@ -125,7 +125,7 @@ def _(viewpoint):
     he.teach.side_by_side(
         viewpoint,
         he.charts.bars(
-            _costs.T,
+            _costs.reindex(RECOVERY.index, fill_value=0).T,
             stacked=True,
             title=f"Recovering at home {_verdict}",
             subtitle=f"Perspective: {viewpoint['perspective'].lower()}. The costs are illustrative.",
@@ -294,7 +294,7 @@ def _():
         "discounting",
         {
             "rate": he.teach.slider("Discount rate", 0, 0.1, value=0.035, step=0.005, percent=True),
-            "years": he.teach.slider("Years of treatment", 2, 30, value=5, step=1),
+            "years": he.teach.slider("Years of treatment", 2, 20, value=5, step=1),
         },
         title="Discounting",
     )
@@ -320,7 +320,7 @@ def _(timing):
             x_title="Years from now",
             y_title="Each payment",
             y_unit="£",
-            x_domain=(0, 30),
+            x_domain=(0, 20),
             y_domain=(0, 16_000),
             height=220,
             colours={"Paid": "#8a8f98", "Worth today": "#009e73"},
@@ -382,6 +382,8 @@ def _():
     | Secondary | {SCHOOLS.children["Secondary"]:,.0f} | {SCHOOLS.incidence["Secondary"]:.2%} |
 
     We could vaccinate in primary schools only, or in all schools. There are two tempting ways to score these programmes. The cost-benefit ratio is cost ÷ benefit, and lower is better. The **net benefit** is benefit − cost, and higher is better.
+
+    In the code, the first line picks out the rows of the table that a programme covers, and `.sum()` adds up a column.
     """)
     return
 
@@ -463,19 +465,19 @@ def _(large_benefit, large_cost, small_benefit, small_cost):
         lines=[
             f"Primary only costs £{small_cost / 1e6:.1f} million and saves £{small_benefit / 1e6:.1f} million, a cost-benefit ratio of {small_cost / small_benefit:.3f}.",
             f"All schools costs £{large_cost / 1e6:.1f} million and saves £{large_benefit / 1e6:.1f} million, a ratio of {large_cost / large_benefit:.3f}.",
-            "Both ratios are under 1, so either programme is better than doing nothing.",
             "All schools has the higher ratio, and that makes it the better programme.",
+            "Its ratio is under 1, so it is also better than doing nothing.",
         ],
-        answer=4,
+        answer=3,
         code=False,
         mistakes=[
-            (3, "A ratio under 1 means that the benefit exceeds the cost, so this step is sound.")
+            (4, "A ratio under 1 means that the benefit exceeds the cost, so this step is sound.")
         ],
         hints=[
             "The arithmetic is right.",
             "The ratio is what you pay for £1 of benefit. Would you like it high or low?",
         ],
-        solution=f"**The last step.** A higher ratio means paying more for each £1 of benefit, so it is no reason to choose anything. All schools is better because its net benefit is larger: £{(large_benefit - large_cost) / 1e6:.1f} million against £{(small_benefit - small_cost) / 1e6:.1f} million.",
+        solution=f"**The third step.** A higher ratio means paying more for each £1 of benefit, so it is no reason to choose anything. All schools is better because its net benefit is larger: £{(large_benefit - large_cost) / 1e6:.1f} million against £{(small_benefit - small_cost) / 1e6:.1f} million.",
     )
     return
 
@@ -485,7 +487,7 @@ def _(large_benefit):
     _risk = SCHOOLS.incidence["Secondary"]
     he.teach.ask_number(
         "highest-price",
-        "What is the highest price a child at which it still pays to add secondary schools?",
+        "Above what price per child does it stop paying to add secondary schools?",
         answer=700 * _risk,
         tolerance=0.5,
         unit="£",
@@ -698,7 +700,7 @@ def _():
             )
             for visit in range(1, 5)
         },
-        title="Treated patient's utility",
+        title="Utility if treated",
     )
     return (visits,)
 
@@ -773,18 +775,23 @@ def _():
         "Here is the control patient's first half-year, worked by hand. Where does it go wrong?",
         lines=[
             "The utility is 0.656 at the start and 0.656 at six months.",
-            "Their mean is (0.656 + 0.656) ÷ 2 = 0.656.",
-            "Six months is 0.5 years.",
-            f"So the area is 0.656 ÷ 2 × 0.5 = {_first / 2:.3f} QALYs.",
+            "The mean height is 0.656 ÷ 2 = 0.328.",
+            "The width is six months, or 0.5 years.",
+            f"So the area is 0.328 × 0.5 = {_first / 2:.3f} QALYs.",
         ],
-        answer=4,
+        answer=2,
         code=False,
-        mistakes=[(2, "The mean of two equal numbers is that number, so this is right.")],
+        mistakes=[
+            (
+                4,
+                "The result is wrong, but this step only multiplies what it was given. Look earlier.",
+            )
+        ],
         hints=[
             "The utility does not change, so the shape is a plain rectangle.",
-            "Count how many times the height has been halved.",
+            "How high is that rectangle?",
         ],
-        solution=f"**The last step** halves a height that was already a mean. The area is 0.656 × 0.5 = {_first:.3f} QALYs.",
+        solution=f"**The second step** leaves out one of the two utilities. The mean height is (0.656 + 0.656) ÷ 2 = 0.656, so the area is 0.656 × 0.5 = {_first:.3f} QALYs.",
     )
     return
 
@@ -822,7 +829,7 @@ def _():
 
     Here it is £{treated.incremental_cost:,.0f} ÷ {treated.incremental_effect:.3f} = **£{treated.icer:,.0f} per QALY**. That is the price at which this treatment buys health.
 
-    Is it a good price? We compare it with a **threshold**, $k$: the most that we will pay for one QALY. With a fixed budget, $k$ should reflect the opportunity cost. If taking £20,000 from other services loses one QALY there, then paying more than that for a QALY here does more harm than good. Figures of £20,000 to £30,000 have long been used in England. This treatment is well under them, so we call it *cost-effective*, or good value.
+    Is it a good price? We compare it with a **threshold**, $k$: the most that we will pay for one QALY. With a fixed budget, $k$ should reflect the opportunity cost. If taking £20,000 from other services loses one QALY there, then paying more than that for a QALY here does more harm than good. For many years England used £20,000 to £30,000. This treatment is well under that, so we call it *cost-effective*, or good value.
     """)
     return patients, treated
 
@@ -1151,7 +1158,7 @@ def _():
         "frontier-threshold",
         {
             "threshold": he.teach.slider(
-                "Threshold for the knee", 0, 40_000, value=10_000, step=500, unit="£ per QALY"
+                "Threshold", 0, 30_000, value=10_000, step=500, unit="£ per QALY"
             )
         },
         title="Choose among them",
@@ -1171,7 +1178,7 @@ def _(knees, payer):
             title=f"At £{_k:,} per QALY, {' and '.join(_winners).lower()} {'is best' if len(_winners) == 1 else 'tie'}",
             x_title="Net benefit, less that of usual care",
             x_unit="£",
-            x_domain=(-40_000, 80_000),
+            x_domain=(-40_000, 60_000),
             colours=he.charts.colours(knees.strategies),
         ),
     )
@@ -1236,7 +1243,7 @@ def _():
             "Say whose costs you count. A saving to one budget may be a cost to another.",
             "Discount both costs and health: divide an amount $t$ years away by $(1 + r)^t$.",
             "QALYs are the area under a curve of utility against time.",
-            r"Compare steps, never totals. The ICER is $\Delta C / \Delta E$, new minus comparator.",
+            r"Judge the step from one strategy to the next. The ICER is $\Delta C / \Delta E$, new minus comparator.",
             "With several strategies, drop the dominated and the extendedly dominated before you read the ICERs.",
             "The best strategy has the highest net benefit, $kE - C$. That rule has no exceptions to learn.",
         ]
@@ -1260,7 +1267,12 @@ def _(large_benefit, large_cost, patients, small_benefit, small_cost, treated):
             ("Cost, primary only", small_cost, "£49,124,520"),
             ("Cost, all schools", large_cost, "£88,150,200"),
             ("Benefit, primary only", small_benefit, "£408,920,692"),
-            ("Benefit, all schools", large_benefit, "£533,672,790"),
+            (
+                "Benefit, all schools",
+                large_benefit,
+                "£533,672,790",
+                "The two agree to seven figures",
+            ),
             ("Cost ÷ benefit, primary only", small_cost / small_benefit, "0.1201"),
             ("Cost ÷ benefit, all schools", large_cost / large_benefit, "0.1652"),
         ],

@@ -54,7 +54,7 @@ def _():
 @app.cell(hide_code=True)
 def _():
     he.teach.opening(
-        r"Lupus is a lifelong disease of the immune system that comes and goes. A new intervention costs \$365 a year and seems to keep patients in remission for longer, though its trial was small. We have that trial, and a clinic's records of how patients moved from year to year. **Is the intervention worth its cost, and how sure can we be?**",
+        r"Lupus is a lifelong disease of the immune system that comes and goes. A new intervention costs \$365 a year and seems to keep patients in remission for longer, though its trial was small. We have that trial, and records of how patients moved from year to year. **Is the intervention worth its cost, and how sure can we be?**",
         aims=[
             "Turn counts and rates into transition probabilities",
             "Attach costs and QALYs to moves between states",
@@ -108,7 +108,7 @@ def _():
     records = he.teach.panel(
         "counts",
         {"counts": he.teach.grid("Moves seen, from row to column", COUNTS, low=0, high=2000)},
-        title="The clinic's records",
+        title="The records",
     )
     return (records,)
 
@@ -134,7 +134,7 @@ def _():
     mo.vstack(
         [
             mo.md(
-                "The published example rounds its probabilities to two places, and we will do the same so that our sums match. The cohort starts with 10% in remission, 85% in active disease and 5% in a flare."
+                "The published results follow from probabilities rounded to two places, so we round ours to match. The cohort starts with 10% in remission, 85% in active disease and 5% in a flare."
             ),
             he.teach.table(
                 ROUNDED,
@@ -281,6 +281,7 @@ def _(unseen):
             {name: curve[:61] for name, curve in _curves.items()},
             dashed=["Zeros filled"],
             title=f"Filling the zeros takes {_lives['Zeros kept'] - _lives['Zeros filled']:.1f} years off life expectancy",
+            subtitle="From the counts, with no rounding.",
             x_title="Years",
             y_title="Alive",
             y_unit="%",
@@ -317,7 +318,7 @@ def _():
 def _():
     pace = he.teach.panel(
         "hazard",
-        {"hazard": he.teach.slider("Hazard", 0.02, 1.2, value=0.3, step=0.02, unit="a year")},
+        {"hazard": he.teach.slider("Hazard", 0.02, 1.2, value=0.3, step=0.02, unit="per year")},
         title="A constant hazard",
     )
     return (pace,)
@@ -353,7 +354,7 @@ def _():
     he.teach.ask_number(
         "rate",
         lambda g: (
-            f"Another clinic reports that {g.share:.0%} of its patients left remission within {g.years} years. If the hazard is constant, what is the chance of leaving within one year?"
+            f"A clinic reports that {g.share:.0%} of its patients left remission within {g.years} years. If the hazard is constant, what is the chance of leaving within one year?"
         ),
         given={"share": 0.8, "years": 3},
         another=lambda rng: {
@@ -528,7 +529,7 @@ def _():
 def _():
     calendar = he.teach.panel(
         "year",
-        {"year": he.teach.slider("Year", 1, 50, value=10, step=1)},
+        {"year": he.teach.slider("Year of the model", 1, 50, value=10, step=1)},
         title="One year's rewards",
     )
     return (calendar,)
@@ -648,13 +649,20 @@ def _():
     base = lifetime()
     _lives = base.other["life_years"].iloc[0]
     _gain = _lives["Intervention"] - _lives["Usual care"]
+    _filled = (
+        build_model()
+        .run(base_inputs(fill_unseen(COUNTS)))
+        .increments()
+        .other["life_years"]["Intervention"]
+        .iloc[0]
+    )
     he.teach.ask_prediction(
         "longer-life",
         "The intervention changes no state's chance of death. What does it do to life expectancy?",
         options=["Shortens it", "Nothing", "Lengthens it"],
         answer="Lengthens it" if _gain > 0 else "Shortens it",
         mistakes=[("Nothing", "No state's risk changes, but the time spent in each state does.")],
-        reveal=f"It adds **{_gain:.2f} years**. Patients spend longer in remission, where this model lets nobody die. So part of the benefit rests on the zeros of section 2.",
+        reveal=f"It adds **{_gain:.2f} years**. Patients spend longer in remission, where this model lets nobody die. So part of the benefit rests on the zeros of section 2. With those filled, the gain is {_filled:.2f} years.",
         hints=["From which states do people die?", "Where does the intervention keep them?"],
         solution=f"Life expectancy is {_lives['Usual care']:.2f} years with usual care and {_lives['Intervention']:.2f} with the intervention. A Markov model carries an effect on one move through to everything that follows it.",
     )
@@ -723,7 +731,12 @@ def _(treatment):
             caption="For each patient. Life years are not discounted.",
         ),
         he.charts.plane(
-            chosen, THRESHOLD, x_domain=(-0.5, 1.5), y_domain=(-5000, 35_000), height=220
+            chosen,
+            THRESHOLD,
+            title=f"{chosen.best(THRESHOLD)} is the better value",
+            x_domain=(-0.5, 1.5),
+            y_domain=(-5000, 35_000),
+            height=220,
         ),
     )
     return
@@ -799,7 +812,7 @@ def _():
 
     For a PSA, each uncertain input needs a distribution that keeps it within its possible range.
 
-    **A row of probabilities** must add to 1. The **Dirichlet** distribution is the beta extended to more than two outcomes. Give it a row's counts, and each draw is a whole row. Larger counts give less spread, and a count of zero stays zero. The starting shares get a Dirichlet too, from the three row totals.
+    **A row of probabilities** must add to 1. One probability alone would get a beta distribution, from its counts of events and non-events. The **Dirichlet** distribution extends the beta to more than two outcomes. Give it a row's counts, and each draw is a whole row. Larger counts give less spread, and a count of zero stays zero. The starting shares get a Dirichlet too, from the three row totals.
 
     **A relative risk** is positive, and halving is as big a change as doubling. So we make its logarithm normal, which makes the risk itself **lognormal**. With $a$ events among $n_1$ treated patients and $b$ among $n_0$ controls, the standard error of $\ln RR$ is
 
@@ -970,7 +983,13 @@ def _():
     psa = run_psa()
     extra_cost = psa.increments().cost["Intervention"]
     extra_qalys = psa.increments().effect["Intervention"]
-    he.charts.plane(psa, THRESHOLD, x_domain=(-0.8, 1.4), y_domain=(-2000, 12_000))
+    he.charts.plane(
+        psa,
+        THRESHOLD,
+        title="The cost is fairly sure, but the gain is not",
+        x_domain=(-0.8, 1.4),
+        y_domain=(-2000, 12_000),
+    )
     return extra_cost, extra_qalys, psa
 
 
@@ -1005,7 +1024,7 @@ def _(extra_cost, extra_qalys):
     _ratios = extra_cost / extra_qalys
     he.teach.ask_choice(
         "mean-of-ratios",
-        "Why is the mean of the ratios so unsteady? Choose every true reason.",
+        "Why is the mean of the ratios so unsteady?",
         options=[
             "A gain near zero gives an enormous ratio",
             "The ratio changes sign as the gain crosses zero",
@@ -1074,7 +1093,11 @@ def _():
 
     The ICER is the threshold at which incremental net benefit is zero. So the **Fieller interval** is *every threshold at which the 95% interval for net benefit includes zero*. Its limits are where an edge of that interval touches zero. With $z = 1.96$, they solve $ak^2 - 2bk + c = 0$, where
 
-    $$\begin{aligned} a &= \Delta E^2 - z^2 s_E^2 \\ b &= \Delta C\,\Delta E - z^2 \rho\, s_C s_E \\ c &= \Delta C^2 - z^2 s_C^2 \end{aligned}$$
+    $$a = (\Delta E)^2 - z^2 s_E^2$$
+
+    $$b = \Delta C\,\Delta E - z^2 \rho\, s_C s_E$$
+
+    $$c = (\Delta C)^2 - z^2 s_C^2$$
     """)
     return
 
@@ -1105,7 +1128,7 @@ def _():
     | The gain is unclear, so $a < 0$ | Everything *outside* the two roots |
     | Cost and gain are both so unclear that there are no roots | Every value |
 
-    The chart starts with an imaginary, precise study. Follow the shaded band to where it crosses zero. Then raise the standard error of the QALYs, and watch the upper limit run off to the right. Raise that of the cost too, and you can reach the third case.
+    The chart is for an extra cost of \$5,270 and a gain of 0.1959 QALYs. It starts by imagining that the gain is known quite well. Follow the shaded band to where it crosses zero. Then raise the standard error of the QALYs, and watch the upper limit run off to the right. Raise that of the cost too, and you can reach the third case.
     """)
     return
 
@@ -1123,7 +1146,7 @@ def _():
             ),
             "correlation": he.teach.slider("Correlation", -0.9, 0.9, value=0.15, step=0.05),
         },
-        title="Extra cost $5,270, gain 0.1959 QALYs",
+        title="Precision",
     )
     return (spread,)
 
@@ -1200,24 +1223,26 @@ def _(published_interval):
     )
     he.teach.ask_error(
         "read-fieller",
-        "A colleague writes up the published PSA. Which step is wrong?",
+        "A colleague writes up the published PSA. Where is the first mistake?",
         lines=[
             f"The ICER is {_icer} per QALY.",
             "The gain in QALYs is less than 1.96 standard errors from zero, so $a$ is negative.",
             "The quadratic has one negative root and one positive root.",
-            r"The 95% interval runs from the first root to the second. All of it is under \$50,000, so we are sure that the intervention is good value.",
+            "The 95% interval runs from the first root to the second.",
+            r"That interval is all under \$50,000, so the intervention is surely good value.",
         ],
         answer=4,
         code=False,
         mistakes=[
             (2, "0.1959 is less than 1.96 × 0.2397, so this is right."),
             (3, "It does. The question is which side of them the interval lies on."),
+            (5, "The conclusion is false, but the slip comes earlier."),
         ],
         hints=[
-            "Does the interval in the last step contain the ICER in the first?",
+            "Does your colleague's interval contain the ICER itself?",
             "What does a negative $a$ do?",
         ],
-        solution=f"**The last step.** With $a$ negative, the interval lies outside the roots: {_low} or less, or {_high} or more. If we will pay less than {_high} per QALY, we can be 95% confident that the intervention is poor value. At no threshold can we be 95% confident that it is good value, since it may do harm.",
+        solution=f"**The fourth step.** With $a$ negative, the interval lies outside the roots: {_low} or less, or {_high} or more. If we will pay less than {_high} per QALY, we can be 95% confident that the intervention is poor value. At no threshold can we be 95% confident that it is good value, since it may do harm.",
     )
     return
 
@@ -1327,7 +1352,7 @@ def _():
     noise = he.teach.panel(
         "noise",
         {
-            "shared": he.teach.switch("Strategies share each draw", value=True),
+            "shared": he.teach.switch("Shared draws", value=True),
             "poisson": he.teach.switch("Poisson stays", value=False),
         },
         title="How to draw",
@@ -1356,6 +1381,7 @@ def _(noise, variants):
             _outcomes,
             THRESHOLD,
             contour=None,
+            title=f"Good value in {_spread['good value']:.0%} of draws",
             x_domain=(-4, 4),
             y_domain=(-200_000, 200_000) if _wide else (-10_000, 20_000),
             subtitle="The cost axis has had to grow to hold the cloud."
@@ -1369,9 +1395,9 @@ def _(noise, variants):
 @app.cell(hide_code=True)
 def _():
     mo.md(r"""
-    Try all four settings. Only the first describes what we know.
+    Try all four settings. Shared draws with fixed stays come closest to describing what we know.
 
-    The high correlation is no fault. There is one true chance of dying in a flare, whichever strategy we choose, so it must be drawn once. Independent draws compare the intervention in one world with usual care in another. They resemble the noise between the two groups of a trial, and say nothing about our decision.
+    The high correlation is no fault. There is one true chance of dying in a flare, whichever strategy we choose, so it must be drawn once. Independent draws compare the intervention in one world with usual care in another. They mimic the noise between the two groups of a trial, and greatly overstate our doubt about the decision.
 
     A Poisson draw is one patient's luck, and here it is handed to the whole cohort for life. A PSA should hold doubt about the *mean* number of stays. With data on stays, a gamma distribution would do that. Fixing them, as we did, leaves that doubt out, so our spread of costs is somewhat too narrow.
     """)
@@ -1467,10 +1493,11 @@ def _(first_year, published_interval, risk, variants):
                         "0.9994",
                     ),
                     ("PSA: correlation of their QALYs", _spread["effect correlation"], "0.9655"),
+                    ("PSA: standard deviation of cost, usual care", _sds["Usual care"], "$44,173"),
                     (
-                        "PSA: standard deviation of each strategy's cost",
-                        " and ".join(he.teach.money(sd, "$") for sd in _sds),
-                        "$44,173 and $41,994",
+                        "PSA: standard deviation of cost, intervention",
+                        _sds["Intervention"],
+                        "$41,994",
                     ),
                 ],
                 source="Glick (2020)",
