@@ -131,7 +131,7 @@ def _():
                 pd.concat([separate, together]),
                 group="pooling",
                 colours=POOLINGS,
-                title="The studies differ far more than one shared risk would allow",
+                title="The studies differ too much to share one risk",
                 x_title="Risk of influenza in one season",
                 x_unit="%",
                 x_domain=(0, 0.32),
@@ -231,7 +231,7 @@ def _(logit_errors, logits, spread):
 @app.cell(hide_code=True)
 def _():
     mo.md(r"""
-    Slide $\sigma$ to 0, and every study gets the same risk: that is complete pooling. Slide it to 3, and most are left almost where they began: that is nearly no pooling. The two extremes are the ends of one scale. (This picture uses a normal approximation, and adds a half to each count so that study 1 has a logit. The next section needs neither.)
+    Slide $\sigma$ to 0, and every study gets the same risk: that is complete pooling. Slide it to 3, and most are left almost where they began: that is nearly no pooling. The two extremes are the ends of one scale. (This picture uses a normal approximation, and adds a half to each count so that study 1 has a logit. That is crude for so small a study. The next section uses the counts as they are.)
     """)
     return
 
@@ -314,7 +314,7 @@ def _(separate, together):
                 pd.concat([separate, forest(_rows, "Partial pooling"), together]),
                 group="pooling",
                 colours=POOLINGS,
-                title="Partial pooling steadies the small studies, and widens the overall interval",
+                title="Partial pooling pulls in the small studies",
                 x_title="Risk of influenza in one season",
                 x_unit="%",
                 x_domain=(0, 0.4),
@@ -423,7 +423,7 @@ def _():
                 pd.concat(_rows),
                 group="pooling",
                 colours=POOLINGS,
-                title="Every trial points the same way: the drug cuts the odds of influenza",
+                title="Every trial favours the drug",
                 x_title="Odds ratio (logarithmic scale)",
                 x_log=True,
                 x_domain=(0.02, 3),
@@ -863,8 +863,8 @@ def _():
     The model has four states, and everyone starts in Stable.
 
     - From **Stable**, some stop treatment because of its toxicity, and progress. Of the rest, some respond, at a pace set by the median time to response.
-    - In **Response**, a patient stays if she escapes toxicity and goes on responding. The model uses the share of responders as the chance of that. Otherwise she progresses.
-    - From **Progression** she may die. The median wait is taken as survival less the time to progression.
+    - In **Response**, patients stay if they escape toxicity and go on responding. The model uses the share of responders as the chance of going on. The others progress.
+    - From **Progression** they may die. The median wait is taken as survival less the time to progression.
 
     Start with one best guess for each input, a *plug-in* estimate. This is complete pooling: add up the responders, and weight each time by one over its variance.
     """)
@@ -943,7 +943,15 @@ def _():
     best_guess = {drug: plug_in(evidence) for drug, evidence in CANCER.items()}
     mo.vstack(
         [
-            he.teach.show_code(plug_in, cancer_inputs, cancer_arm, cancer_model),
+            he.teach.show_code(plug_in),
+            mo.md(
+                "Next, turn each drug's pooled evidence into three chances for one cycle: to respond, to remain in response, and to die after progression."
+            ),
+            he.teach.show_code(cancer_inputs),
+            mo.md(
+                "Those chances fill the transition matrix. From here on it is an ordinary Markov model."
+            ),
+            he.teach.show_code(cancer_arm, cancer_model),
             he.teach.note(
                 "The source gives no usable toxicity data, and no costs, utilities or horizon. Ours are made up: a 5% chance of toxicity each cycle, the yearly costs and utilities in the code, and five years discounted at 3.5%.",
                 kind="illustrative",
@@ -979,7 +987,7 @@ def _(best_guess, cancer, cohort):
             cancer.trace(_p, strategies=[cohort["drug"]]),
             cohort["drug"],
             stacked=True,
-            title=f"On {cohort['drug'].lower()}, a patient lives {lifetime:.1f} cycles on average, or {3 * lifetime:.0f} weeks",
+            title=f"Mean survival is {lifetime:.1f} cycles, or {3 * lifetime:.0f} weeks",
             subtitle="The mean is over a whole lifetime, and counts trace row 0",
         ),
         he.teach.table(
@@ -994,7 +1002,7 @@ def _(best_guess, cancer, cohort):
 @app.cell(hide_code=True)
 def _():
     mo.md(r"""
-    Always hold a model's output against the evidence that went in. The trials reported median survival of about a year. Turn on the published slip, and patients live for many years: one glance at the trace would have caught it.
+    Always hold a model's output against the evidence that went in. The trials reported median survival of about a year. Turn on the published slip, which divides the hazard by the cycle length, and patients live for many years: one glance at the trace would have caught it.
 
     Without the slip, about half the cohort has died after a year, as it should have. Now set toxicity to 0 to see a weakness: nobody then goes from Stable straight to Progression. The reported time to progression never sets the pace of progression at all.
 

@@ -39,7 +39,7 @@ def _():
 @app.cell(hide_code=True)
 def _():
     he.teach.opening(
-        "A new chemotherapy drug probably causes fewer side effects than the old one, and certainly costs more. On today's evidence it is worth buying, but that could be a mistake. Is it worth paying for a trial to find out? If so, what should the trial measure, and how large should it be?",
+        "A new chemotherapy drug probably causes fewer side effects than the old one, and its price is far higher. On today's evidence it is worth buying, but that could be a mistake. Is it worth paying for a trial to find out? If so, what should the trial measure, and how large should it be?",
         aims=[
             "Read a probabilistic sensitivity analysis (PSA) from its plane and its curves",
             "Put a price on all the uncertainty (EVPI), and on one parameter (EVPPI)",
@@ -209,7 +209,7 @@ def _(vaccine, vaccine_cost, vaccine_effect, vaccine_threshold):
 @app.cell(hide_code=True)
 def _():
     mo.md(r"""
-    The line on the plane has slope $k$. Vaccination wins in the draws below it, and it is the better choice when the *mean* of the cloud is below it. The second chart follows the EIB across all thresholds. Move the slider to answer the next two questions.
+    The dashed line on the plane has slope $k$. Vaccination wins in the draws below it, and it is the better choice when the *mean* of the cloud is below it. The second chart follows the EIB across all thresholds. Move the slider to answer the next two questions.
     """)
     return
 
@@ -351,7 +351,13 @@ def chemotherapy(p, count=np.multiply):
             + (affected - outpatients) * p.hospital_cost
         )
         effect[drug] = PATIENTS - affected
-    return he.Outcomes(cost, effect, p, currency="£", effect_unit="patients spared")
+    return he.Outcomes(
+        cost,
+        effect,
+        p,
+        currency="£",
+        effect_unit="patients spared",
+    )
 
 
 @app.function(hide_code=True)
@@ -442,9 +448,9 @@ def _(counted):
 @app.cell(hide_code=True)
 def _():
     mo.md(r"""
-    The mean loss is the **expected value of perfect information**. With $\theta$ for everything unknown, $d$ for a strategy and $\mathrm{E}$ for a mean over draws:
+    The mean loss is the **expected value of perfect information**. With $\theta$ for everything unknown, $d$ for a strategy and $\mathbb{E}$ for a mean over draws:
 
-    $$\text{EVPI} = \mathrm{E}\big[\max_d NB_d(\theta)\big] - \max_d \mathrm{E}\big[NB_d(\theta)\big]$$
+    $$\text{EVPI} = \mathbb{E}\big[\max_d NB_d(\theta)\big] - \max_d \mathbb{E}\big[NB_d(\theta)\big]$$
 
     The first term learns and then chooses. The second must choose first. No research can be worth more than the gap between them.
     """)
@@ -623,11 +629,11 @@ def _():
 
     ## 5. Which uncertainty matters?
 
-    A study measures some parameters and not others. The **expected value of partial perfect information**, EVPPI, is the gain from learning one parameter or group, $\phi$, while the rest stay unknown:
+    A study measures some parameters and not others. The **expected value of partial perfect information**, EVPPI, is the gain from learning one parameter or group, $\psi$, while the rest stay unknown:
 
-    $$\text{EVPPI} = \mathrm{E}_\phi\big[\max_d \mathrm{E}(NB_d \mid \phi)\big] - \max_d \mathrm{E}(NB_d)$$
+    $$\text{EVPPI} = \mathbb{E}_\psi\big[\max_d \mathbb{E}(NB_d \mid \psi)\big] - \max_d \mathbb{E}(NB_d)$$
 
-    Read it from the inside. For a given $\phi$, *average* over what is still unknown. Then *choose*. Then average over the values that $\phi$ might turn out to have.
+    Read it from the inside. For a given $\psi$, *average* over what is still unknown. Then *choose*. Then average over the values that $\psi$ might turn out to have.
     """)
     return
 
@@ -696,7 +702,7 @@ def _(PARAMETERS, draws, expected, learning):
             x_title=learning["name"],
             y_title="Incremental benefit",
             y_unit="£",
-            y_domain=(-6e6, 10e6),
+            y_domain=(-5e6, 8e6),
             colours="#8c96a3",
         )
         # The model is linear in each parameter alone, so the mean is a straight line.
@@ -734,7 +740,8 @@ def normal_value(m, s):
 def benefit_given_rho(k=THRESHOLD):
     inputs = chemotherapy_inputs()
     p = he.means(inputs)
-    episode = p["outpatient"] * p["outpatient_cost"] + (1 - p["outpatient"]) * p["hospital_cost"]
+    mild = p["outpatient"]
+    episode = mild * p["outpatient_cost"] + (1 - mild) * p["hospital_cost"]
     slope = PATIENTS * p["risk"] * (k + episode)  # gain as rho falls by 1
     price = PATIENTS * (DRUG_COST["New drug"] - DRUG_COST["Old drug"])
     return slope * (1 - p["rho"]) - price, slope * inputs["rho"].sd  # m, s
@@ -742,14 +749,21 @@ def benefit_given_rho(k=THRESHOLD):
 
 @app.cell(hide_code=True)
 def _():
-    he.teach.show_code(normal_value, benefit_given_rho)
+    he.teach.show_code(normal_value, benefit_given_rho, nested)
     return
 
 
-@app.function(hide_code=True)
+@app.function
 def nested(draws, outer, inner, progress=None):
     return he.nested_evppi(
-        chemotherapy, draws, ["rho"], THRESHOLD, outer=outer, inner=inner, seed=4, progress=progress
+        chemotherapy,
+        draws,
+        ["rho"],
+        THRESHOLD,
+        outer=outer,
+        inner=inner,
+        seed=4,
+        progress=progress,
     )
 
 
@@ -812,7 +826,7 @@ def _(base, exact_evppi):
             "What does the decision-maker know when choosing?",
             "Could someone who knows only $\\rho$ make a different choice in each inner draw?",
         ],
-        solution=f"Step 3 must average each strategy first, and then take the larger. Choosing within each inner draw assumes that we know everything. So the program estimates the full EVPI, about {pounds(base['EVPI'])} with drawn counts, and not the EVPPI of {pounds(exact_evppi)}.",
+        solution=f"The third step must average each strategy first, and then take the larger. Choosing within each inner draw assumes that we know everything. So the program estimates the full EVPI, about {pounds(base['EVPI'])} with drawn counts, and not the EVPPI of {pounds(exact_evppi)}.",
     )
     return
 
@@ -939,7 +953,9 @@ def _():
 @app.cell(hide_code=True)
 def _():
     belief = he.teach.panel(
-        "belief", {"weight": he.teach.slider("Weight of model 1", 0, 1, value=0.5, step=0.01)}
+        "belief",
+        {"weight": he.teach.slider("Weight of model 1", 0, 1, value=0.5, step=0.01)},
+        title="Your belief",
     )
     return (belief,)
 
@@ -1140,7 +1156,7 @@ def _():
 
     A recommendation seldom moves everyone. If a share $q_d$ of patients get each strategy, we have a *mixed strategy*, and we lose something even on today's evidence:
 
-    $$\text{loss} = \max_d \mathrm{E}(NB_d) - \sum_d q_d\,\mathrm{E}(NB_d)$$
+    $$\text{loss} = \max_d \mathbb{E}(NB_d) - \sum_d q_d\,\mathbb{E}(NB_d)$$
 
     Add the EVPI, and you have the whole gap between what happens now and the best that could happen. Research closes one part of that gap. Putting what we already know into practice closes the other.
     """)
@@ -1181,7 +1197,7 @@ def _(base, counted, market):
         market,
         he.charts.lines(
             _gap[["evpi", "total"]].set_axis(["EVPI", "EVPI + loss"], axis=1),
-            title=f"At £25,000 these market shares lose {pounds(_gap.loc[THRESHOLD, 'loss'])}, on top of the EVPI",
+            title=f"At £25,000 these shares lose {pounds(_gap.loc[THRESHOLD, 'loss'])}",
             x_title=PER_SIDE_EFFECT,
             x_unit="£",
             y_title="For 1,000 patients",
@@ -1237,7 +1253,7 @@ def _():
 
     The rest of this lesson goes beyond the source. We know that $\rho$ is the thing to study, but no trial gives perfect information. The **expected value of sample information**, EVSI, is the gain from seeing one study's data $y$ before choosing. It is the EVPPI's formula, with the data in place of the parameter:
 
-    $$\text{EVSI} = \mathrm{E}_y\big[\max_d \mathrm{E}(NB_d \mid y)\big] - \max_d \mathrm{E}(NB_d)$$
+    $$\text{EVSI} = \mathbb{E}_y\big[\max_d \mathbb{E}(NB_d \mid y)\big] - \max_d \mathbb{E}(NB_d)$$
 
     We have no data yet, but we can simulate some. In each PSA draw, run an imaginary trial in which that draw's parameters are the truth. Then regress the benefit on the trial's results, just as we did on a parameter.
     """)
