@@ -28,12 +28,12 @@ with app.setup:
     }
     GOOD_STEPS = np.array([0.0001, 0.0004])
     RUNS = {
-        "Smaller steps, 20,000 iterations": {
+        "The report's steps, 5,000 iterations": {"step": 0.001, "warmup": 1000, "draws": 4000},
+        "The base steps, 20,000 iterations": {
             "step": {"p": 0.0001, "q": 0.0004},
             "warmup": 4000,
             "draws": 16_000,
         },
-        "The report's steps, 5,000 iterations": {"step": 0.001, "warmup": 1000, "draws": 4000},
     }
     READINGS = {
         "Starts at birth; deaths in one year": {},
@@ -69,6 +69,31 @@ def _():
     return
 
 
+@app.function(hide_code=True)
+def diagnose(posterior):
+    # Only the columns that this lesson reads, so that R-hat stays in view.
+    summary = posterior.summary()
+    names = {
+        "mean": "Mean",
+        "2.5%": "2.5%",
+        "97.5%": "97.5%",
+        "bulk_size": "Effective size",
+        "rhat": "R-hat",
+    }
+    table = summary.table[list(names)].rename(columns=names).dropna(axis=1, how="all")
+    formats = dict.fromkeys(table, "{:#.4g}") | {"Effective size": "{:,.0f}", "R-hat": "{:.3f}"}
+    caption = f"{len(posterior):,} draws"
+    if np.isfinite(posterior.acceptance):
+        caption += f"; {posterior.acceptance:.1%} of proposals accepted"
+    notes = [he.teach.note(warning, kind="warning") for warning in summary.warnings]
+    return mo.vstack(
+        [
+            *notes,
+            he.teach.table(table, formats={name: formats[name] for name in table}, caption=caption),
+        ]
+    )
+
+
 @app.function
 def progressed(p, q, t):
     # The share of the cohort in the middle state after t cycles.
@@ -92,7 +117,7 @@ def _():
 
     Usually we put inputs into a model and read off its results. **Calibration** goes the other way. We know some of the results, called **targets**, and look for the inputs that would produce them.
 
-    Our model has three states. Each year a person who is **Stable** (free of progression) has a chance $p$ of becoming **Progressed**. Someone who has progressed has a chance $q$ of dying of the cancer. Nobody recovers, and nobody dies of anything else. Neither $p$ nor $q$ has been measured. What we have is these sixteen counts.
+    We follow a technical report by Kvizhinadze, Ikeda and Blakely (2012). Its model has three states. Each year a person who is **Stable** (free of progression) has a chance $p$ of becoming **Progressed**. Someone who has progressed has a chance $q$ of dying of the cancer. Nobody recovers, and nobody dies of anything else. Neither $p$ nor $q$ has been measured. What we have is these sixteen counts.
     """),
             he.teach.table(
                 pd.DataFrame(
@@ -110,7 +135,7 @@ def _():
                 .fillna("")
                 .rename(index=str)
                 .rename_axis("Age"),
-                caption="Table 9 of the source report",
+                caption="Table 9 of the report",
             ),
             he.teach.note(
                 "The report does not say where its counts come from. Treat them as teaching data, and not as evidence about lung cancer.",
@@ -248,7 +273,7 @@ def log_posterior(point):
 def metropolis(log_posterior, start, steps, rng):
     current = np.array(start)
     score = log_posterior(current)
-    for step in steps:
+    for step in steps:  # random steps, drawn beforehand
         proposed = current + step
         new_score = log_posterior(proposed)
         chance = np.exp(min(0, new_score - score))
@@ -461,7 +486,7 @@ def _():
             (5, "That is right. The repeats are how good points get their extra weight."),
         ],
         hints=["What would this chain do once it reached the best point?"],
-        solution="Step 4 only ever climbs. It finds the peak and stops there, so its spread says nothing about uncertainty. Metropolis accepts a worse point with a chance equal to the ratio of the posteriors.",
+        solution="A chain that rejects every worse point only ever climbs. It finds the peak and stops there, so its spread says nothing about uncertainty. Metropolis accepts a worse point with a chance equal to the ratio of the posteriors.",
     )
     return
 
@@ -542,7 +567,6 @@ def _(best, exact, tuning):
                     ),
                 }
             ),
-            "The base steps are up to ±0.0001 for $p$ and ±0.0004 for $q$. Small steps creep. Large ones are nearly all rejected, and leave long flat stretches.",
         ],
         he.charts.lines(
             _points[:, 1],
@@ -553,6 +577,7 @@ def _(best, exact, tuning):
             y_domain=(0.0032, 0.0049),
         )
         + he.charts.rule(y=exact.loc["q", ["2.5%", "97.5%"]].to_numpy()),
+        "The base steps are up to ±0.0001 for $p$ and ±0.0004 for $q$. Small steps creep. Large ones are nearly all rejected, and leave long flat stretches.",
     )
     return
 
@@ -616,14 +641,12 @@ def _():
 def _(burning, report_acceptance, report_points, report_trace):
     _kept = pd.DataFrame(report_points[burning["drop"] :], columns=["p", "q"])
     he.teach.side_by_side(
-        [
-            burning,
-            he.teach.table(
-                _kept.agg(["mean", "median", "max"]).set_axis(["Mean", "Median", "Largest"]),
-                formats="{:.5f}",
-            ),
-        ],
+        burning,
         report_trace + he.charts.rule(x=burning["drop"], label="Kept from here"),
+        he.teach.table(
+            _kept.agg(["mean", "median", "max"]).set_axis(["Mean", "Median", "Largest"]).T,
+            formats="{:.5f}",
+        ),
         f"Notice too how flat the lines are. After the first 1,000 iterations, these steps are accepted only {report_acceptance:.1%} of the time.",
     )
     return
@@ -720,9 +743,9 @@ def _(chains, exact):
     _p, _q = chains.value["p"], chains.value["q"]
     mo.vstack(
         [
-            chains.value.summary(),
+            diagnose(chains.value),
             he.teach.table(
-                exact,
+                exact[["mean", "2.5%", "97.5%"]].rename(columns=str.capitalize),
                 formats="{:.6f}",
                 caption="With only two unknowns, we can check by adding up the posterior over a grid",
             ),
@@ -1004,13 +1027,7 @@ def _():
 @app.function
 def simple_matrix(h1, h2, t):
     stable, ill = np.exp(-h1 * t), np.exp(-h2 * t)
-    return np.array(
-        [
-            [stable, 1 - stable, 0],
-            [0, ill, 1 - ill],
-            [0, 0, 1],
-        ]
-    )
+    return np.array([[stable, 1 - stable, 0], [0, ill, 1 - ill], [0, 0, 1]])
 
 
 @app.function
@@ -1162,11 +1179,11 @@ def _(rates_run, simple):
     _h2 = rates_run.value["h2"]
     mo.vstack(
         [
-            rates_run.value.summary(),
+            diagnose(rates_run.value),
             he.charts.density(
                 {"Report's equations": simple["h2"], "Exact": _h2},
                 "Rate of dying after progression, a year",
-                title=f"The exact model lowers the death rate by {1 - _h2.mean() / simple['h2'].mean():.0%}",
+                title=f"The exact model lowers the death rate by about {1 - _h2.mean() / simple['h2'].mean():.0%}",
                 x_domain=(0.165, 0.245),
                 height=200,
             ),

@@ -110,7 +110,7 @@ def _():
             mo.md(r"""
     ## 1. Inputs: what is known
 
-    The disease is imaginary. It was made up for teaching, and is small enough to see whole. People are **Healthy** (H), **Sick** (S1), **Sicker** (S2) or **Dead**. The Sick can recover. The Sicker cannot.
+    Our source is a case study by Alarid-Escudero and colleagues (2019). Its disease was made up for teaching, and is small enough to see whole. People are **Healthy** (H), **Sick** (S1), **Sicker** (S2) or **Dead**. The Sick can recover. The Sicker cannot.
 
     Doctors cannot tell the two stages apart, so everyone who is ill gets the treatment. It raises the utility of the Sick and does nothing for the Sicker. It does not change anyone's chance of moving.
 
@@ -135,6 +135,31 @@ def _():
         ]
     )
     return
+
+
+@app.function(hide_code=True)
+def diagnose(posterior):
+    # Only the columns that this lesson reads, so that R-hat stays in view.
+    summary = posterior.summary()
+    names = {
+        "mean": "Mean",
+        "2.5%": "2.5%",
+        "97.5%": "97.5%",
+        "bulk_size": "Effective size",
+        "rhat": "R-hat",
+    }
+    table = summary.table[list(names)].rename(columns=names).dropna(axis=1, how="all")
+    formats = dict.fromkeys(table, "{:#.3g}") | {"Effective size": "{:,.0f}", "R-hat": "{:.3f}"}
+    caption = f"{len(posterior):,} draws"
+    if np.isfinite(posterior.acceptance):
+        caption += f"; {posterior.acceptance:.1%} of proposals accepted"
+    notes = [he.teach.note(warning, kind="warning") for warning in summary.warnings]
+    return mo.vstack(
+        [
+            *notes,
+            he.teach.table(table, formats={name: formats[name] for name in table}, caption=caption),
+        ]
+    )
 
 
 @app.function
@@ -471,34 +496,34 @@ def _(model):
 
 @app.cell(hide_code=True)
 def _():
-    def _to_sicker(rate, hazard_ratio, progression):
-        return np.exp(-rate * hazard_ratio) * progression
+    def _stay_sick(rate, ratio, recover, worsen):
+        return np.exp(-rate * ratio) * (1 - recover - worsen)
 
     he.teach.ask_code(
-        "to-sicker",
-        "Write one cell of the matrix: the chance of moving from Sick to Sicker in a year. `rate` is the death rate of the healthy, `hazard_ratio` is that of the Sick, and `progression` is the chance that a survivor gets sicker.",
-        starter="def to_sicker(rate, hazard_ratio, progression):\n    return ...",
-        answer=_to_sicker,
-        cases=[(0.001, 3, 0.105), (0.05, 3, 0.105), (0.3, 4.5, 0.4)],
+        "stay-sick",
+        "The model leaves the chance of staying Sick to `he.REST`. Write it out. `rate` is the death rate of the healthy and `ratio` is the hazard ratio of the Sick. A survivor recovers with chance `recover`, and gets sicker with chance `worsen`.",
+        starter="def stay_sick(rate, ratio, recover, worsen):\n    return ...",
+        answer=_stay_sick,
+        cases=[(0.001, 3, 0.5, 0.105), (0.05, 3, 0.5, 0.105), (0.3, 4.5, 0.2, 0.4)],
         mistakes=[
             (
-                lambda rate, hazard_ratio, progression: progression,
-                "Only those who survive the year can get sicker.",
+                lambda rate, ratio, recover, worsen: 1 - recover - worsen,
+                "Only those who survive the year can stay Sick.",
             ),
             (
-                lambda rate, hazard_ratio, progression: (1 - rate * hazard_ratio) * progression,
+                lambda rate, ratio, recover, worsen: np.exp(-rate * ratio) - recover - worsen,
+                "The two chances apply to survivors only. Taken from everyone, they can leave less than nothing.",
+            ),
+            (
+                lambda rate, ratio, recover, worsen: (1 - rate * ratio) * (1 - recover - worsen),
                 "That takes a rate for a probability. At high ages it goes below zero.",
-            ),
-            (
-                lambda rate, hazard_ratio, progression: np.exp(-rate) * progression,
-                "That is the survival of the healthy. Bring in the hazard ratio.",
             ),
         ],
         hints=[
-            "Two things must happen: surviving, and then progressing. Multiply their chances.",
+            "Two things must happen: surviving, and then making neither move. Multiply their chances.",
             "The chance of surviving a rate `h` for a year is `np.exp(-h)`.",
         ],
-        solution="Multiply the rate by the hazard ratio, turn that into a chance of surviving, and multiply by the chance of progressing.",
+        solution="Multiply the rate by the hazard ratio and turn it into a chance of surviving. Then multiply by the share of survivors who neither recover nor get sicker.",
     )
     return
 
@@ -645,12 +670,7 @@ def _(guess, stand_in_calibration):
 @app.function
 def calibrate(calibration, seed=1, progress=None):
     best = calibration.maximum(seed=seed)
-    posterior = calibration.imis(
-        seed=seed,
-        points=1000,
-        steps=10,
-        progress=progress,
-    )
+    posterior = calibration.imis(seed=seed, steps=10, progress=progress)
     return best, posterior
 
 
@@ -755,7 +775,7 @@ def _(imis_run):
     fitted = build_calibration(fitted_model)
     mo.vstack(
         [
-            posterior.summary(),
+            diagnose(posterior),
             he.teach.figures(
                 {f"MAP of {name}": f"{value:.3g}" for name, value in best.items()}
                 | {"Deviance at the MAP": f"{fitted.compare(best)['deviance'].sum():.1f}"}
@@ -816,7 +836,7 @@ def _(calibration, first_best, mortality, sampling, stand_in_calibration):
 def _(emcee_run, posterior):
     mo.vstack(
         [
-            emcee_run.value.summary(),
+            diagnose(emcee_run.value),
             *(
                 he.charts.density(
                     {"IMIS": posterior[name], "emcee": emcee_run.value[name]},
@@ -847,7 +867,7 @@ def _(stand_in):
 
     First, few people die while Sick, because they soon recover or get worse. With the stand-in mortality and the source's MAP, {_deaths["Sick"]:.0%} of the deaths in the first 30 years are among the Sick, and {_deaths["Sicker"]:.0%} among the Sicker.
 
-    Second, the study counts deaths without noting the stage. A few more among the Sick can be hidden by a few less among the Sicker. Try it: you choose one hazard ratio, and the page refits the other.
+    Second, the study counts deaths without noting the stage. A few more among the Sick can be hidden by a few fewer among the Sicker. So the good fits lie along a **ridge**, and not at one peak. Try it: you choose one hazard ratio, and the page refits the other. See how little the deviance moves.
     """)
     return
 
@@ -858,7 +878,7 @@ def _():
         "ridge",
         {
             "hr_S1": he.teach.slider(
-                "Fix the hazard ratio of the Sick at", 1, 4.5, value=1, step=0.1
+                "Fix the hazard ratio of the Sick at", 1, 4.5, value=1.5, step=0.1
             )
         },
         title="Along the ridge",
@@ -968,7 +988,7 @@ def _(fitted, posterior):
             mo.md(rf"""
     The mean prediction is inside the target's 95% interval for {len(checked) - len(_missed)} of the {len(checked)} targets. The worst fit is {_worst["target"].lower()} at year {_worst["at"]}: the model gives {_worst["predicted"]:.1%}, and the target is {_worst["observed"]:.1%} ({_worst["observed_low"]:.1%} to {_worst["observed_high"]:.1%}).
 
-    One near miss need not alarm us. With nine independent 95% intervals, even the true values would miss at least one {1 - 0.95**9:.0%} of the time. The total deviance is {checked["deviance"].sum():.1f}. A correct model would give about 6, which is nine targets less three unknowns, and would exceed 12.6 about one time in twenty.
+    A single near miss would be no cause for alarm. With nine independent 95% intervals, even the true values would miss at least one {1 - 0.95**9:.0%} of the time. The total deviance is {checked["deviance"].sum():.1f}. A correct model would give about 6, which is nine targets less three unknowns, and would exceed 12.6 about one time in twenty.
 
     This is **internal validation**: the model is checked against the data it was fitted to. It can expose a bad model, but cannot prove a good one. **External validation** uses data kept out of the fitting. Our targets stop at age 55 and the model runs to 100, so most of its span is untested.
     """),
@@ -1361,7 +1381,13 @@ def _():
 def _(outcomes):
     _grid = np.linspace(0, 200_000, 81)
     curves = [
-        he.charts.ceac(outcomes, _grid, frontier=True, height=200),
+        he.charts.ceac(
+            outcomes,
+            _grid,
+            frontier=True,
+            title="The chance that each strategy is best",
+            height=200,
+        ),
         he.charts.expected_loss(outcomes, _grid, height=200),
         he.charts.evpi(outcomes, _grid, height=160),
     ]
@@ -1426,8 +1452,8 @@ def _():
 
 
 @app.cell(hide_code=True)
-def _(ranking):
-    _value = ranking["evppi"]
+def _(outcomes, ranking):
+    _value, _choice = ranking["evppi"], outcomes.ceaf([THRESHOLD]).iloc[0]
     mo.vstack(
         [
             mo.md(r"""
@@ -1440,11 +1466,15 @@ def _(ranking):
     Here $\overline{NB}_s(\phi)$ is the net benefit we would expect once $\phi$ was known. We estimate it by fitting a curve through the PSA's draws, so the model need not run again. The first term chooses after learning $\phi$, and the second chooses now.
     """),
             he.teach.show_code(value_inputs),
-            he.charts.evppi(ranking, most=15),
+            he.charts.evppi(
+                ranking, most=15, title="A few inputs hold nearly all the value of information"
+            ),
             mo.md(rf"""
     At {dollars(THRESHOLD)} per QALY, learning both utilities of the Sick is worth {dollars(_value["Both Sick utilities"])} a person, and learning the cost of treatment {dollars(_value[LABELS["c_Trt"]])}. The hazard ratio of the Sick, which calibration could not pin down, is worth {dollars(_value[LABELS["hr_S1"]])}. A value at or near zero means that any gain is too small for these draws to detect.
 
     EVPPIs do not add up. To value a study that measures several inputs, compute the EVPPI of the group.
+
+    So what do we tell the payer? On these draws the better choice is **{_choice["strategy"].lower()}**, and the chance that this is wrong is {1 - _choice["probability"]:.0%}. Any new study should start at the top of this chart.
     """),
         ]
     )
@@ -1509,9 +1539,13 @@ def _(first_best, first_posterior, stand_in):
                         "At the placeholders. All our figures use the stand-in mortality.",
                     ),
                     ("Dead in year 5", _row_5["Dead"], "0.0079"),
-                    *(
-                        (f"Posterior mean of {name}", first_posterior[name].mean(), printed)
-                        for name, printed in zip(PRIORS, ["0.1078", "2.72", "9.54"], strict=True)
+                    ("Posterior mean of p_S1S2", first_posterior["p_S1S2"].mean(), "0.1078"),
+                    ("Posterior mean of hr_S1", first_posterior["hr_S1"].mean(), "2.72"),
+                    (
+                        "Posterior mean of hr_S2",
+                        first_posterior["hr_S2"].mean(),
+                        "9.54",
+                        "A hazard ratio makes up for any difference in the rates that it multiplies.",
                     ),
                     (
                         "MAP of hr_S1",

@@ -106,13 +106,13 @@ def test_the_grid_and_the_opening_run(lesson):
     assert 0.0009 < table.loc["p", "median"] < 0.0012
     assert 0.0032 < table.loc["q", "median"] < 0.0055
     check_discrete(lesson["chains"].value.summary().table)
-    assert "Warning" not in lesson.text
+    assert "Take care" not in lesson.text
     tempered = N.grid_summary(N.grid_posterior(divide_by=10))[["2.5%", "97.5%"]]
     assert tempered.round(4).to_numpy().tolist() == [[0.0009, 0.0014], [0.0031, 0.0055]]
 
 
 def test_good_steps_pass_the_checks_and_the_reports_do_not():
-    good, report = (N.calibrate(chains=4, tune=False, **each) for each in N.RUNS.values())
+    report, good = (N.calibrate(chains=4, tune=False, **each) for each in N.RUNS.values())
     check_discrete(good.summary().table)
     assert good.to_frame().corr().loc["p", "q"] == approx(-0.838, abs=0.05)
     assert 0.2 < good.acceptance < 0.3
