@@ -1,0 +1,257 @@
+"""Exercises, panels and saved work on a built site. One learner works through these in order."""
+
+import json
+import shutil
+
+import pytest
+from playwright.sync_api import expect
+
+from hecore.publish.cli import main
+from tests.browser import harness
+from tests.browser.learner import act, answer, feedback, figure, part, press, reset, set_control
+
+COURSE = 'version = 1\nid = "work"\ntitle = "Work"\n[[lesson]]\nslug = "sample"\ntitle = "Sample"\n'
+ENDLESS = "def present_value(cost, years):\n    while True: pass"
+
+
+@pytest.fixture(scope="module")
+def course(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("work")
+    (folder / "notebooks").mkdir()
+    shutil.copy(harness.ROOT / "tests/teach/sample_lesson.py", folder / "notebooks/sample.py")
+    (folder / "course.toml").write_text(COURSE, encoding="utf-8")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def server(browser, course):
+    with harness.host(harness.build_site(course / "build", course=course)) as server:
+        yield server
+
+
+@pytest.fixture(scope="module")
+def learner(browser, server):
+    with harness.Visitor(browser, server.url, width=375) as learner:
+        yield learner
+
+
+@pytest.fixture(scope="module")
+def lesson(learner):
+    return learner.open_lesson("sample", suffix="?inputs.price=5000&inputs.discount=9")
+
+
+def open_editor(learner):
+    editor = learner.open_lesson("sample", "edit", wait=False)
+    editor.page.set_viewport_size({"width": 1100, "height": 800})
+    return editor.wait_ready()
+
+
+def notice(page, topic):
+    return page.locator(f'[data-he-notice="{topic}"]')
+
+
+def click(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def download(page, path):
+    page.locator(".he-work").get_by_role("button", name="Download my answers").click()
+    page.get_by_label("Your name").fill("Māia")
+    with page.expect_download() as started:
+        click(page, "Download")
+    started.value.save_as(path)
+    return json.loads(path.read_text("utf-8"))
+
+
+def test_a_link_sets_what_it_can_and_names_the_rest(lesson):
+    assert figure(lesson, "Net benefit") == "£5,000"
+    expect(notice(lesson.page, "link")).to_contain_text('"Discount" runs from 0 to 0.1')
+    click(lesson.page, "Close")
+
+
+def test_a_slider_works_by_keyboard_and_resets(lesson):
+    thumb = lesson.slider("Price").get_by_role("slider")
+    thumb.focus()
+    for _ in range(2):
+        with lesson.rerun():
+            lesson.page.keyboard.press("ArrowRight")
+    expect(thumb).to_have_attribute("aria-valuetext", "£6,000")
+    assert figure(lesson, "Net benefit") == "£4,000"
+    assert lesson.page.url.endswith("?inputs.price=6000")
+    reset(lesson, "inputs")
+    expect(thumb).to_have_attribute("aria-valuetext", "£4,000")
+    assert figure(lesson, "Net benefit") == "£6,000" and "?" not in lesson.page.url
+
+
+def test_a_number_is_marked_on_enter_in_a_lasting_live_region(lesson):
+    exercise = part(lesson, "exercise", "benefit")
+    region = exercise.get_by_role("status").element_handle()
+    exercise.locator("input").fill("6k")
+    with lesson.rerun():
+        lesson.page.keyboard.press("Enter")
+    assert (
+        region.evaluate("e => e.isConnected && e.innerText") == "Not yet. That is for one person."
+    )
+    expect(exercise.locator("input")).to_be_focused()
+    assert answer(lesson, "benefit", "12.000") == "unclear"
+    assert answer(lesson, "benefit", "£12,000") == "correct"
+
+
+def test_an_answer_outlasts_an_impossible_model(lesson):
+    set_control(lesson, "inputs", "price", 20_000)
+    assert "more than the whole budget" in lesson.text()
+    assert "ancestor" not in lesson.text().lower()
+    set_control(lesson, "inputs", "price", 10_000)
+    expect(part(lesson, "exercise", "benefit").locator("input")).to_have_value("£12,000")
+    assert answer(lesson, "break-even") == "correct"
+
+
+def test_the_other_kinds(lesson):
+    assert answer(lesson, "utility", "Gamma") == "wrong"
+    assert answer(lesson, "utility", 2) == "correct"
+    assert answer(lesson, "discounted", ["Costs", "Effects"]) == "correct"
+    assert answer(lesson, "direction", "rises") == "seen" and figure(lesson, "At 10%") == "5,091"
+    assert answer(lesson, "ratio", 1) == "wrong"
+    act(lesson, "present-value", "another")
+    expect(part(lesson, "exercise", "present-value")).not_to_contain_text("in 10 years")
+    act(lesson, "present-value", "hint")
+    assert answer(lesson, "discounting", ENDLESS) == "wrong"
+    assert "loop that never ends" in feedback(lesson, "discounting")
+    assert lesson.overflow() == 0
+
+
+def test_a_job_shows_progress_and_goes_stale(lesson):
+    job = part(lesson, "job", "total")
+    set_control(lesson, "data", "draws", 10_000)
+    assert figure(lesson, "Total") == "0"
+    with lesson.rerun():
+        job.get_by_role("button").click()
+        lesson.page.wait_for_function("document.querySelector('#root progress')?.value > 0")
+    assert figure(lesson, "Total") == "150"
+    set_control(lesson, "data", "draws", 100)
+    cell = lesson.page.get_by_role("textbox", name="Well, Ill")
+    with lesson.rerun():
+        cell.fill("30")
+        cell.press("Enter")
+    expect(job).to_contain_text("earlier settings")
+    press(lesson, "total")
+    assert figure(lesson, "Total") == "160"
+    with lesson.rerun():
+        lesson.page.locator("marimo-text").last.locator("input").fill("My model")
+        lesson.page.keyboard.press("Enter")
+
+
+def test_edited_code_is_kept_and_an_endless_loop_is_no_trap(learner):
+    editor = open_editor(learner)
+    page = editor.page
+    page.locator(".cm-content").filter(has_text="def net_benefit").first.click()
+    page.keyboard.press("ControlOrMeta+a")
+    page.keyboard.insert_text("def net_benefit(**values):\n    while True: pass")
+    page.keyboard.press("ControlOrMeta+Enter")
+    with page.expect_navigation():
+        click(page, "Restart Python")
+    editor.wait_ready()
+    expect(notice(page, "code")).to_contain_text("It has not been run")
+    click(page, "Close")
+    editor.edit_cell("while True", 'def net_benefit(*_, **values):\n    return len("a\\nb") * 1111')
+    page.close()
+
+
+def test_everything_outlasts_a_closed_tab_and_a_new_release(learner, lesson, course):
+    address = lesson.page.url
+    question = part(lesson, "exercise", "present-value").locator(".he-question").inner_text()
+    lesson.page.goto("about:blank")
+    notebook = course / "notebooks/sample.py"
+    notebook.write_text(notebook.read_text("utf-8").replace("for two", "for 2"), "utf-8")
+    harness.build_site(course / "build", course=course)
+    lesson.page.goto(address)
+    lesson.wait_ready()
+    exercise = part(lesson, "exercise", "benefit")
+    expect(exercise).to_contain_text("for 2 people")
+    expect(exercise.locator("input")).to_have_value("£12,000")
+    expect(exercise).to_contain_text("Done")
+    expect(part(lesson, "exercise", "present-value")).to_contain_text(question)
+    expect(part(lesson, "exercise", "present-value")).to_contain_text("Hint 1 of 1")
+    expect(part(lesson, "exercise", "ratio").get_by_role("checkbox").first).to_be_checked()
+    expect(part(lesson, "exercise", "discounting")).to_contain_text("while True")
+    expect(lesson.page.get_by_role("textbox", name="Well, Ill")).to_have_value("30")
+    assert (figure(lesson, "Notes"), figure(lesson, "Net benefit")) == ("My model", "£0")
+
+    editor = open_editor(learner)
+    expect(notice(editor.page, "code")).to_contain_text("The lesson has been updated")
+    expect(editor.page.locator('#root [data-he-figure="Net benefit"] b')).to_have_text("£3,333")
+    editor.page.close()
+
+
+def test_a_file_carries_work_to_another_device(browser, server, learner, tmp_path, capsys):
+    front = learner.open()
+    expect(front.locator("[data-he-progress]")).to_have_text("5 of 8 exercises done")
+    saved = download(front, tmp_path / "a.json")
+    assert main(["marks", str(tmp_path)]) == 0
+    assert capsys.readouterr().out.endswith(",5,5,1,,1,1,1,1,0,0\n")
+    with harness.Visitor(browser, server.url) as elsewhere:
+        page = elsewhere.open()
+        for change, words in (
+            ({"version": 2}, "newer release"),
+            ({"course": "other"}, "another course"),
+            ({"lessons": {"sample": {"answers": []}}}, "damaged"),
+            ({}, "Loaded"),
+        ):
+            expect(page.locator("[data-he-progress]")).to_be_empty()
+            content = json.dumps(saved | change).encode()
+            file = {"name": "a.json", "mimeType": "application/json", "buffer": content}
+            page.locator(".he-work input").set_input_files(file)
+            expect(notice(page, "file")).to_contain_text(words)
+        expect(page.locator("[data-he-progress]")).to_have_text("5 of 8 exercises done")
+        assert download(page, tmp_path / "b.json")["lessons"] == saved["lessons"]
+        assert page.evaluate("hecore.keep.read('sample/held')")
+
+
+def test_another_course_on_the_host_sees_none_of_it(learner, server):
+    front = (server.folder / "index.html").read_text("utf-8")
+    (server.folder / "other.html").write_text(front.replace('course="work"', 'course="b"'), "utf-8")
+    page = learner.open("other.html")
+    expect(page.locator(".he-work")).to_be_visible()
+    assert page.evaluate("[hecore.keep.names().length, localStorage.length > 0]") == [0, True]
+
+
+def test_full_storage_is_said_and_the_download_is_whole(lesson, tmp_path):
+    lesson.page.evaluate(
+        """() => {
+            for (let size = 2 ** 22, n = 0; size >= 1; ) {
+                try { localStorage.setItem(`filler${n++}`, "x".repeat(size)); } catch { size /= 2; }
+            }
+        }"""
+    )
+    typed = "1" * 60
+    assert answer(lesson, "present-value", typed) == "wrong"
+    expect(notice(lesson.page, "storage")).to_contain_text("storage is full")
+    click(lesson.page, "Close")
+    saved = download(lesson.page, tmp_path / "a.json")
+    assert saved["lessons"]["sample"]["answers"]["present-value"]["answer"] == typed
+
+
+def test_start_again_asks_first(lesson):
+    summary = lesson.page.locator(".he-work p")
+    click(lesson.page, "Start again")
+    click(lesson.page, "Cancel")
+    expect(summary).to_contain_text("5 of 8")
+    click(lesson.page, "Start again")
+    with lesson.rerun():
+        click(lesson.page, "Clear this lesson")
+    expect(summary).to_contain_text("0 of 8")
+    expect(part(lesson, "exercise", "benefit").locator("input")).to_have_value("")
+    assert figure(lesson, "Notes") == "Nothing yet"
+
+
+def test_blocked_storage_is_said_and_the_lesson_goes_on(browser, server):
+    with harness.Visitor(browser, server.url) as visitor:
+        visitor.context.add_init_script(
+            """Object.defineProperty(window, "localStorage", {
+                get() { throw new DOMException("Access is denied", "SecurityError"); } })"""
+        )
+        lesson = visitor.open_lesson("sample")
+        expect(notice(lesson.page, "storage")).to_contain_text("storage is blocked")
+        click(lesson.page, "Close")
+        assert answer(lesson, "benefit", "12000") == "correct"
+        expect(lesson.page.locator(".he-work p")).to_contain_text("1 of 8")
