@@ -10,7 +10,7 @@ from tests.lessons.harness import run
 
 @pytest.fixture(scope="module")
 def lesson():
-    return run("build-a-model")
+    return run("build_a_model")
 
 
 def edit(lesson, file):
@@ -24,7 +24,7 @@ def edit(lesson, file):
     [
         (he.files.ModelFile(), "Name the states"),
         (THREE_STATE.replace(cycles=1, threshold=0), "Best on average"),
-        (edited(THREE_STATE, "strategies", 0, name=""), "Give this strategy a name"),
+        (edited(THREE_STATE, "strategies", 0, name="", one_off_cost=1), "Give this strategy"),
         (THREE_STATE.replace(strategies=[{"name": "Drug"}]), "Add a second strategy"),
         (THREE_STATE.replace(rewards=[]), "Best on average"),
         (edited(THREE_STATE, "parameters", 1, low=0, high=1), "(excess_death high, at 1)"),
@@ -35,7 +35,8 @@ def edit(lesson, file):
 def test_the_page_explains_whatever_model_it_is_given(lesson, file, words):
     edit(lesson, file)
     assert words in lesson.text
-    assert "<b>x</b>" not in lesson.html
+    # A chart is JSON, in which a label is data.
+    assert not [html for html in lesson.markup.values() if "<b>x</b>" in html and html[0] != "{"]
 
 
 def test_a_large_analysis_waits_for_its_button(lesson):

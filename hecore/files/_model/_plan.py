@@ -126,6 +126,6 @@ class Plan:
         groups = {f"{name} group": joint for name, joint in self.groups.items()}
         columns = {f"{name}[{part}]": part for name, joint in groups.items() for part in joint.mean}
         fixed = {name: value for name, value in self.base.items() if name not in columns.values()}
-        inputs = {**fixed, **self.distributions, **groups}
+        inputs: dict[str, Any] = {**fixed, **self.distributions, **groups}
         drawn = draw(inputs, draws, seed=seed, correlations=self.correlations)
         return drawn.rename(columns=columns)[list(self.base)]

@@ -44,7 +44,7 @@ def read(settings: Row, tables: Tables) -> tuple[Plan, list[Fault]]:
     states, strategies = _states(reader), _strategies(reader)
     _transitions(reader, states, strategies)
     _rewards(reader, states, strategies)
-    order = ["settings", *tables]
+    order = [*tables, "settings"]
     return reader.plan, sorted(reader.faults, key=lambda f: (order.index(f.table), f.row or 0))
 
 

@@ -46,11 +46,13 @@ def from_toml(name: str, content: bytes | str) -> dict[str, Any]:
         raise ModelError(f"{name} is over {MOST_BYTES // 10**6} MB, the limit for a model file.")
     if isinstance(content, bytes) and content.startswith(b"PK\x03\x04"):
         raise ModelError(f"{name} is a workbook. Choose a model file, which ends in .toml.")
-    data, _, guessed = as_utf8(name, content, None)
+    not_unicode = ModelError(f"{name} is not Unicode text. Open it and save it as UTF-8.")
+    try:
+        data, _, guessed = as_utf8(name, content, None)
+    except ModelError:
+        raise not_unicode from None
     if guessed:
-        raise ModelError(
-            f"{name} is not Unicode text, so its letters may be misread. Save it as UTF-8."
-        )
+        raise not_unicode
     text = re.sub(r"\r+\n?", "\n", data.decode())
     not_ours = ModelError(f'{name} is not a model file: it lacks the line format = "{FORMAT}".')
     try:
@@ -60,16 +62,21 @@ def from_toml(name: str, content: bytes | str) -> dict[str, Any]:
     except ValueError as error:
         if FORMAT not in text:
             raise not_ours from None
+        if "\u00a0" in text:
+            raise ModelError(
+                f"{name} cannot be read: {error}. It has no-break spaces, as text copied from a "
+                "page may. Replace them with ordinary ones."
+            ) from None
         raise ModelError(
             f"{name} cannot be read: {error}. Text and formulas go in straight quotation marks, "
             "and numbers have a decimal point."
         ) from None
     if found.pop("format", None) != FORMAT:
         raise not_ours
-    version = found.pop("version", None)
-    if type(version) is not int or version < 1:
+    version = str(found.pop("version", ""))
+    if not re.fullmatch("[1-9][0-9]{0,5}", version):
         raise ModelError(f"{name} does not state its version. Add the line version = {VERSION}.")
-    if version > VERSION:
+    if int(version) > VERSION:
         raise ModelError(
             f"{name} is a version {version} model file, and this hecore reads up to version "
             f"{VERSION}. Update hecore."

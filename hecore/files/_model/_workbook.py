@@ -125,9 +125,9 @@ class _Writer:
             self._name(name, self._input(name, value, row["distribution"], row["note"]))
         self._section("Setting", "Value")
         for name, label in _SETTINGS.items():
-            if (value := plan.settings[name]) is not None:
-                value = Formula(self.names[value]) if isinstance(value, str) else value
-                self.settings[name] = self._input(label, value)
+            if (given := plan.settings[name]) is not None:
+                content = Formula(self.names[given]) if isinstance(given, str) else given
+                self.settings[name] = self._input(label, content)
         self._name("cycle_length", self.settings["cycle_length"])
         self._section("Worked out, or typed in a table", "Value")
         for name, entry in plan.derived.items():

@@ -29,7 +29,8 @@ export async function replace(editor, request, name) {
     if (choice !== "Replace") await download(editor, "model");
   }
   editor.change(() => (editor.cells = cells));
-  editor.draw();
+  editor.open(cells.states.some((row) => row.name) ? editor.table : "states");
+  editor.host.scrollIntoView({ block: "nearest" });
   editor.say(`Opened ${name}. Undo brings back what was here.`);
 }
 

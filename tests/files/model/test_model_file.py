@@ -47,6 +47,7 @@ def test_a_file_saved_on_windows_is_the_same(encoding):
     ("old", "new", "words"),
     [
         ("version = 1", "version = 2", "version 2 model file"),
+        ("cycles = ", "cycles =\u00a0", "no-break spaces"),
         ("version = 1", "", "does not state its version"),
         ('"hecore model"', '"other"', "not a model file"),
         ("cycles =", "cylces =", 'Did you mean "cycles"'),
@@ -61,11 +62,16 @@ def test_a_file_saved_on_windows_is_the_same(encoding):
         ('{ name = "Dead" },', "{}," * 60, "the limit is 50"),
         ("cycles = 45", "#" * 3_000_001, "over 3 MB"),
     ],
-    ids=range(10),
+    ids=lambda text: text[:20],
 )
 def test_a_file_that_is_not_in_the_format_is_refused(old, new, words):
     with pytest.raises(he.ModelError, match=re.escape(words)):
         read_model(THREE_STATE.to_toml().replace(old, new))
+
+
+def test_a_code_page_is_not_guessed():
+    with pytest.raises(he.ModelError, match="save it as UTF-8"):
+        read_model(THREE_STATE.to_toml().encode("cp1252"))
 
 
 def test_the_three_state_model_has_its_known_results():
