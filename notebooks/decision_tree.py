@@ -95,9 +95,9 @@ def _():
     mo.vstack(
         [
             he.teach.table(
-                chances,
-                formats={"Price": "£{:,.0f}", "Recovers": "{:.3f}", "Then relapses": "{:.3f}"},
-                caption="The strategies. The chance of relapse is among those who recover.",
+                chances.drop(columns="Price"),
+                formats="{:.3f}",
+                caption=f"The chance of relapse is among those who recover. CBT costs £{chances.Price['CBT']} and the antidepressant £{chances.Price['Antidepressant']}.",
             ),
             he.teach.table(
                 payoffs,
@@ -566,20 +566,18 @@ def _():
 
 @app.cell(hide_code=True)
 def _():
-    mo.vstack(
-        [
-            he.teach.table(
-                inputs_table(
-                    DISTRIBUTIONS, STRATEGIES, {"recover": "Recovers", "relapse": "Then relapses"}
-                ).map(lambda beta: f"Beta({beta.a:g}, {beta.b:g})")
-            ),
-            he.teach.table(
-                inputs_table(DISTRIBUTIONS, ENDINGS, {"cost": "Cost, £", "qalys": "QALYs"}).map(
-                    lambda normal: f"Normal({normal.mean:g}, {normal.sd:g})"
-                )
-            ),
-        ]
+    _betas = inputs_table(
+        DISTRIBUTIONS, STRATEGIES, {"recover": "Recovery", "relapse": "Relapse"}
+    ).map(lambda beta: f"Beta({beta.a:g}, {beta.b:g})")
+    _normals = inputs_table(DISTRIBUTIONS, ENDINGS, {"cost": "Cost", "qalys": "QALYs"}).map(
+        lambda normal: f"Normal({normal.mean:g}, {normal.sd:g})"
     )
+    _rows = {
+        f"{kind}: {name}": words
+        for frame in (_betas, _normals)
+        for (kind, name), words in frame.unstack().items()
+    }
+    he.teach.table(pd.Series(_rows, name="Distribution"))
     return
 
 
@@ -644,7 +642,7 @@ def _():
 
 @app.function
 def run_psa(draws=10_000, seed=1):
-    inputs = he.draw(DISTRIBUTIONS, draws, seed=seed)  # a row a draw
+    inputs = he.draw(DISTRIBUTIONS, draws, seed=seed)  # one row per draw
     return build_tree().run(inputs)
 
 
@@ -1085,8 +1083,8 @@ def _(psa, psa_steps):
 def _():
     he.teach.errata(
         [
-            f"The course supplies a file of stored draws for this example, but they cannot have come from the inputs that it states. Their mean cost for the antidepressant is £2,372, and those inputs give £{build_tree().run(he.means(DISTRIBUTIONS)).cost['Antidepressant'].iloc[0]:,.0f}. We make our own draws.",
-            "The course's pairwise acceptability curves show the chance that the reference strategy wins. With no treatment as the reference, each is 100% minus the curve shown here. That is a convention more than a slip, but it is easy to misread.",
+            f"The Practicals supply a file of stored draws for this example, but they cannot have come from the stated inputs. Their mean cost for the antidepressant is £2,372, and those inputs give £{build_tree().run(he.means(DISTRIBUTIONS)).cost['Antidepressant'].iloc[0]:,.0f}. We make our own draws.",
+            "The Practicals' pairwise acceptability curves show the chance that the reference strategy wins. With no treatment as the reference, each is 100% minus the curve shown here. That is a convention more than a slip, but it is easy to misread.",
         ],
         source="Green (2022)",
     )

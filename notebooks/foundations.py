@@ -63,7 +63,7 @@ def _():
 @app.cell(hide_code=True)
 def _():
     he.teach.note(
-        "**You need no economics and no programming.** The sums on this page are live: move a slider, let go, and the results beside it change. You cannot break anything, and **Reset** puts the controls back. Each question has a **Hint**, and you may try as often as you like. Now and then you will see a few lines of Python. They are the very lines that do the sum, and we will read them together."
+        "**You need no economics and no programming.** The sums on this page are live: move a slider, let go, and the results beside it change. You cannot break anything, and **Reset** puts the controls back. Each question has a **Hint**, and you may try as often as you like. Your answers are kept in this browser, and a word with a dotted line under it leads to its meaning.\n\nNow and then you will see a few lines of Python. They are the very lines that do the sum, and we will read them together."
     )
     return
 
@@ -436,8 +436,8 @@ def _(vaccine):
             colours=he.charts.colours(PROGRAMMES),
         ),
         he.teach.table(
-            _sums,
-            formats=dict.fromkeys(_sums, "{:,.1f}") | {"Cost ÷ benefit": "{:.3f}"},
+            _sums.T,
+            formats=lambda value: f"{value:.3f}" if abs(value) < 2 else f"{value:.1f}",
             caption="Amounts are in £ million.",
         ),
     )
@@ -1085,6 +1085,9 @@ def _():
 def _(knee):
     knees = knee_strategies(**knee.value)
     _table = knees.icers()
+    _icers = _table.icer.map(lambda icer: he.teach.money(icer, "£")).where(
+        _table.status == "frontier", _table.status
+    )
     mo.vstack(
         [
             he.teach.side_by_side(
@@ -1092,14 +1095,9 @@ def _(knee):
             ),
             he.teach.table(
                 pd.DataFrame(
-                    {
-                        "Cost": _table.cost,
-                        "QALYs": _table.effect,
-                        "ICER": _table.icer,
-                        "Status": _table.status,
-                    }
+                    {"Cost": _table.cost, "QALYs": _table.effect, "ICER": _icers}
                 ).rename_axis(None),
-                formats={"Cost": "£{:,.0f}", "QALYs": "{:.2f}", "ICER": "£{:,.0f}"},
+                formats={"Cost": "£{:,.0f}", "QALYs": "{:.2f}"},
                 caption="Each ICER is against the previous strategy on the frontier.",
             ),
         ]

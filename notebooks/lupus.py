@@ -14,6 +14,7 @@ with app.setup:
     ALIVE = STATES[:3]
     STRATEGIES = ["Usual care", "Intervention"]
     THRESHOLD = 50_000
+    SHORT = {"Remission": "Rem."}  # so that a matrix fits a phone
 
     # From Glick (2020). Rows are this year's state and columns are next year's.
     COUNTS = pd.DataFrame([[59, 41, 0, 0], [66, 806, 56, 9], [0, 22, 18, 40]], ALIVE, STATES)
@@ -137,7 +138,7 @@ def _():
                 "The published results follow from probabilities rounded to two places, so we round ours to match. The cohort starts with 10% in remission, 85% in active disease and 5% in a flare."
             ),
             he.teach.table(
-                ROUNDED,
+                ROUNDED.rename(columns=SHORT),
                 formats="{:.2f}",
                 caption="The transition matrix under usual care, from row to column.",
             ),
@@ -169,7 +170,7 @@ def _():
             ),
         ],
         hints=lambda g: [
-            f"Use the column headed {g.state}.",
+            f"Use the column for moves to {g.state}.",
             "Multiply each entry by the share who start in that row, and add.",
         ],
         solution=lambda g: (
@@ -419,7 +420,7 @@ def _():
     _stays = pd.DataFrame(
         {
             new: {
-                old: f"{STAYS.loc[old, new]:.2f}" + " *" * ((old, new) not in PUBLISHED_STAYS)
+                old: f"{STAYS.loc[old, new]:.2f}" + "*" * ((old, new) not in PUBLISHED_STAYS)
                 if COUNTS.loc[old, new]
                 else "–"
                 for old in ALIVE
@@ -430,12 +431,12 @@ def _():
     mo.vstack(
         [
             he.teach.table(
-                qalys_of_moves(),
+                qalys_of_moves().rename(columns=SHORT),
                 formats="{:.2f}",
                 caption="QALYs for each move, from row to column.",
             ),
             he.teach.table(
-                _stays,
+                _stays.rename(columns=SHORT),
                 caption="Mean hospital stays for each move. A star marks an illustrative value.",
             ),
             he.teach.note(
@@ -1211,7 +1212,7 @@ def _():
             r"The roots are $(b \pm \sqrt{b^2 - ac}) / a$.",
             f"You should have $a = {_a:.5f}$ and $b = {_b:.1f}$.",
         ],
-        solution=f"We have $a = {_a:.5f}$, $b = {_b:.1f}$ and $c = {_c:.0f}$. The roots are {dollars(_low)} and **{dollars(_high)}**.",
+        solution=f"- *a* = {_effect}² − 1.96² × {_effect_se}² = −{-_a:.5f}\n- *b* = {_cost:,} × {_effect} − 1.96² × {_rho} × {_cost_se:,} × {_effect_se} = {_b:.1f}\n- *c* = {_cost:,}² − 1.96² × {_cost_se:,}² = {_c:,.0f}\n\nSo the roots are ({_b:.1f} ± {np.sqrt(_b**2 - _a * _c):,.1f}) ÷ −{-_a:.5f}, which is {dollars(_low)} or **{dollars(_high)}**.",
     )
     return (published_interval,)
 
