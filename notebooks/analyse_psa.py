@@ -18,14 +18,14 @@ with app.setup:
 
 
 @app.function
-def example_file(draws=2000):
+def example_file(draws=2500):
     # A made-up PSA, laid out as many people save one.
     p = he.draw(
         {
             "relapse_risk": he.Beta(30, 70),
             "drug_risk_ratio": he.LogNormal(np.log(0.65), 0.15),
             "surgery_risk_ratio": he.LogNormal(np.log(0.35), 0.25),
-            "relapse_cost": he.Gamma.from_mean_sd(9000, 1500),
+            "hospital_bill": he.Gamma.from_mean_sd(9000, 1500),
             "relapse_qaly_loss": he.Gamma.from_mean_sd(2.5, 0.4),
         },
         draws,
@@ -39,21 +39,19 @@ def example_file(draws=2000):
     columns = {"draw": np.arange(1, draws + 1)}
     for name, (price, ratio) in strategies.items():
         relapse = (p["relapse_risk"] * ratio).to_numpy()
-        columns[f"Cost {name}"] = (price + relapse * p["relapse_cost"]).round(2)
+        columns[f"Cost {name}"] = (price + relapse * p["hospital_bill"]).round(2)
         columns[f"QALYs {name}"] = (9 - relapse * p["relapse_qaly_loss"]).round(5)
     table = pd.DataFrame(columns).join(p.round(5))
     return "example-psa.csv", table.to_csv(index=False).encode("utf-8")
 
 
 @app.function(hide_code=True)
-def plain(*paragraphs, tag="p"):
+def plain(*paragraphs, heading=""):
     # Anything that may hold a user's words comes through here, never through Markdown.
-    return mo.Html(
-        "".join(
-            f'<{tag} class="paragraph" style="overflow-wrap:anywhere;margin:.4rem 0">{escape(text)}</{tag}>'
-            for text in paragraphs
-        )
-    )
+    body = f"<h3>{escape(heading)}</h3>" if heading else ""
+    body += "".join(f'<span class="paragraph">{escape(text)}</span>' for text in paragraphs)
+    look = 'class="markdown prose dark:prose-invert" style="overflow-wrap:anywhere"'
+    return mo.Html(f"<div {look}>{body}</div>")
 
 
 @app.function(hide_code=True)
@@ -105,7 +103,7 @@ def _():
                 {
                     "Which layouts can it read?": mo.md("""
     | Layout | What it looks like |
-    |---|---|
+    |:--|:--|
     | Wide | A row for each draw, with headings such as `cost_A` and `QALYs Usual care`, in any order |
     | Long | The columns `draw`, `strategy`, `cost` and `effect` |
     | Alternating | Effect, cost, effect, cost, as for BCEA |
@@ -325,9 +323,7 @@ def _(get_roles, reading, set_roles):
             label="Their role",
             full_width=True,
         ),
-        "strategy": mo.ui.text(
-            label="Strategy, for a cost or effect", full_width=True, debounce=False
-        ),
+        "strategy": mo.ui.text(label="Of which strategy?", full_width=True, debounce=False),
     }
     role_form = (
         fields(*(mo.Html(f"{{{name}}}") for name in _controls))
@@ -338,7 +334,9 @@ def _(get_roles, reading, set_roles):
     _given = "; ".join(f"{name} is {role}" for name, role in get_roles().items())
     mo.vstack(
         [
-            mo.md("**Roles.** To change what a column is taken for, choose it here."),
+            mo.md(
+                "**Roles.** To change what a column is taken for, choose it here. For a cost or an effect, name its strategy too."
+            ),
             role_form,
             *([plain(f"You set: {_given}."), undo_roles] if _given else []),
         ]
@@ -378,19 +376,20 @@ def _():
 
 
 @app.cell(hide_code=True)
-def _(found, is_example):
+def _(is_example):
+    currency = mo.ui.text(
+        "£" * is_example, placeholder="As in the file", label="Currency", full_width=True
+    )
+    unit = mo.ui.text(placeholder="As in the file", label="Unit of effect", full_width=True)
+    return currency, unit
+
+
+@app.cell(hide_code=True)
+def _(found):
     mo.stop(found is None, mo.md("*The settings and results will appear once the file is read.*"))
     comparator = mo.ui.dropdown(
         list(found.strategies), found.strategies[0], label="Comparator", full_width=True
     )
-    currency = mo.ui.text(
-        "£" if is_example else found.currency,
-        placeholder="£, $, €, SEK…",
-        max_length=12,
-        label="Currency",
-        full_width=True,
-    )
-    unit = mo.ui.text(found.effect_unit, max_length=40, label="Unit of effect", full_width=True)
     _inputs = pd.DataFrame() if found.parameters is None else found.parameters
     varying = [name for name, values in _inputs.items() if values.min() != values.max()]
     too_slow = found.draws * len(varying) > QUICK_CELLS
@@ -403,7 +402,7 @@ def _(found, is_example):
             for name in (f"Group {letter}" for letter in "ABCDE")
         }
     )
-    return comparator, currency, groups, singles, too_slow, unit, varying
+    return comparator, groups, singles, too_slow, varying
 
 
 @app.cell(hide_code=True)
@@ -465,7 +464,8 @@ def _(
         )
         report = he.report.analyse(
             found.replace(
-                currency=currency.value.strip(), effect_unit=unit.value.strip() or "units"
+                currency=currency.value.strip() or found.currency,
+                effect_unit=unit.value.strip() or found.effect_unit,
             ),
             threshold.value,
             comparator=comparator.value,
@@ -509,10 +509,7 @@ def _(report):
     # The last section repeats the settings and the reading, which are on the page already.
     for _section in report.sections[:-1]:
         _parts += [
-            mo.Html(
-                f'<div class="markdown prose dark:prose-invert"><h3 style="overflow-wrap:anywhere">{escape(_section.title)}</h3></div>'
-            ),
-            plain(*_section.paragraphs),
+            plain(*_section.paragraphs, heading=_section.title),
             *map(he.teach.table, _section.tables),
             *_section.charts,
         ]

@@ -80,26 +80,27 @@ def _():
 
 @app.cell(hide_code=True)
 def _():
-    mo.vstack(
-        [
-            mo.md(r"""
+    mo.md(r"""
     We follow a teaching model by Kvizhinadze, Ikeda and Blakely (2012). It takes everyone aged 50 to 64 who was diagnosed in 2011, and follows them month by month to age 110. Money is in New Zealand dollars.
 
     | Strategy | Death rate from the cancer | Price, for each of the first six months |
-    |---|---|---|
+    |:--|:--|:--|
     | Baseline | As now | Nothing extra |
     | Intervention 1 | 20% lower | \$1,000 |
     | Intervention 2 | 40% lower | \$5,000 |
-    """),
-            he.teach.note(
-                """
+    """)
+    return
+
+
+@app.cell(hide_code=True)
+def _():
+    he.teach.note(
+        """
     **This lesson is a reconstruction, not a replication.** The report publishes its disease model in full. But it prints only seven of the 1,332 rows of its table of population, incidence, background mortality and background morbidity. We replace that table with smooth formulas. **They are not New Zealand statistics**, and must not be quoted as such.
 
     Three of our coefficients were **fitted** to published results: the baseline cost for Māori, the baseline cost for non-Māori, and the baseline health of non-Māori. Agreement on those proves nothing. The two treatments and all the prices are the report's own made-up teaching values.
     """,
-                kind="reconstructed",
-            ),
-        ]
+        kind="reconstructed",
     )
     return
 
@@ -202,7 +203,9 @@ def _():
 
     **Excess mortality**, $h_c$, is the death rate that the cancer adds to that of similar people without it. It is high just after diagnosis and falls fast. After eight years it is taken to be zero, which is called statistical cure. The report gives it as a regression. The loop below only draws a smooth curve through time, called a spline; the lines after it move that curve up or down for each stratum.
 
-    **Background mortality**, $h_o$, is the death rate from all other causes. It rises with age, and falls a little with each calendar year. This is the first of our reconstructed formulas. Ignore the two switches for now.
+    **Background mortality**, $h_o$, is the death rate from all other causes. It rises with age, and falls a little with each calendar year. Its formula is one of our reconstructions.
+
+    In both functions, `t` counts the cycles and `p` holds the inputs, including the stratum's own columns. Ignore the `borrow` and `calendar` switches for now; they are off.
     """)
     return
 
@@ -287,7 +290,8 @@ def _(patient):
             x=(_t + 1) / 12,
             dashed=["Māori, other", "Non-Māori, other"],
             colours={name: GROUP_COLOURS[name.split(",")[0]] for name in _hazards},
-            title="The cancer is the early danger, and other causes the later one",
+            title="Cancer is the early danger",
+            subtitle="Dashed lines are other causes",
             x_title="Years since diagnosis",
             y_title="Deaths per person-year (log scale)",
             y_log=True,
@@ -358,6 +362,8 @@ def _():
     $$\text{HALYs a year} = (1 - b)(1 - w)$$
 
     In the report's printed rows, $b$ is half as high again for Māori as for non-Māori. Keep that in mind for section 8.
+
+    Costs follow the same phases. A survivor's care costs \$1,000 a month in the first year, \$200 until the cure, and \$100 after it.
     """)
     return
 
@@ -414,7 +420,7 @@ def _():
 def _():
     he.teach.ask_error(
         "remission",
-        "The report gives two different speeds for the fading of the remission weight. A reader follows its table of inputs. Which step is wrong?",
+        "The report gives two speeds for the fading of the remission weight, and a reader tries to reconcile them. Which step is wrong?",
         lines=[
             "The weight is 0.25 when remission begins.",
             "The report's text has it fall by 1.84% a month.",
@@ -583,7 +589,7 @@ def _():
     mo.md(r"""
     ## 5. Results, for everyone and for any subgroup
 
-    `model.run(BASE)` adds up all 36 strata, and `model.run_by("maori", BASE)` keeps the totals apart by one column. Costs and HALYs are both discounted at 3% a year. With three strategies, each ICER is measured against the next cheapest:
+    `BASE` holds the report's inputs. `model.run(BASE)` adds up all 36 strata, and `model.run_by("maori", BASE)` keeps the totals apart by one column. Costs and HALYs are both discounted at 3% a year. With three strategies, each ICER is measured against the next cheapest:
 
     $$\text{ICER} = \Delta C \,/\, \Delta E$$
 
@@ -1012,11 +1018,11 @@ def _():
         "mean-of-ratios",
         "The table gives no mean for the draws' ICERs, though the report does. Why leave it out?",
         options=[
-            "A few draws gain almost no HALYs, so their ratios are enormous and the mean never settles",
+            "A few draws gain almost nothing, so the mean never settles",
             "It would be the same as the median",
             "It would be the same as mean extra cost divided by mean extra HALYs",
         ],
-        answer="A few draws gain almost no HALYs, so their ratios are enormous and the mean never settles",
+        answer="A few draws gain almost nothing, so the mean never settles",
         mistakes=[
             ("It would be the same as the median", "The ratios have a long right tail."),
             (
@@ -1131,24 +1137,25 @@ def _(gains, maori, non_maori):
         name: [gains[name], *table["icer"].iloc[1:]]
         for name, table in zip(gains, [non_maori, *maori], strict=True)
     }
-    mo.vstack(
-        [
-            he.teach.table(
-                pd.DataFrame(_rows, index=["HALYs gained per case", "ICER 1", "ICER 2"]).T,
-                formats={
-                    "HALYs gained per case": "{:.3f}",
-                    "ICER 1": "${:,.0f}",
-                    "ICER 2": "${:,.0f}",
-                },
-                caption="Scenario 1 borrows mortality, 2 morbidity, and 3 both. The gain is from Intervention 1.",
-            ),
-            mo.md("""
+    he.teach.table(
+        pd.DataFrame(_rows, index=["HALYs gained per case", "ICER 1", "ICER 2"]).T,
+        formats={
+            "HALYs gained per case": "{:.3f}",
+            "ICER 1": "${:,.0f}",
+            "ICER 2": "${:,.0f}",
+        },
+        caption="Scenario 1 borrows mortality, 2 morbidity, and 3 both. The gain is from Intervention 1.",
+    )
+    return
+
+
+@app.cell(hide_code=True)
+def _():
+    mo.md("""
     Either switch is enough to reverse the order for Intervention 1. For Intervention 2 in scenario 0, the gap between the groups is too small for our reconstruction to call: the report has it the other way round.
 
     Which scenario is right? Scenario 0 is the best forecast of what will happen if the inequities persist. Scenario 3 declines to count them against the people who bear them, but credits years of health that may not be lived. **The choice is a value judgement**, and so is using scenario 0 without comment. Show both, say why they differ, and make the choice with the people it affects.
-    """),
-        ]
-    )
+    """)
     return
 
 
@@ -1230,7 +1237,7 @@ def _(equity, maori, non_maori):
             pd.DataFrame(_icers, index=_weights, columns=STRATEGIES[1:]),
             colours=he.charts.colours(STRATEGIES),
             title=f"At a weight of {_weight:g}, choose {funded}",
-            subtitle="Take each step whose line is below the threshold",
+            subtitle="Take each step below the threshold",
             x_title="Weight on HALYs gained by Māori",
             y_title="Extra cost per weighted HALY",
             y_unit="$",
@@ -1238,7 +1245,7 @@ def _(equity, maori, non_maori):
         )
         + he.charts.rule(y=_threshold, label="Threshold")
         + he.charts.rule(x=_weight, dashed=False),
-        " ".join(_said),
+        " ".join([*_said, f"So at a weight of {_weight:g}, choose **{funded}**."]),
     )
     return
 

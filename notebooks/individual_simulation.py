@@ -59,9 +59,7 @@ def _():
 
 @app.cell(hide_code=True)
 def _():
-    mo.vstack(
-        [
-            mo.md(r"""
+    mo.md(r"""
     ## 1. The answer to aim for
 
     A cohort model moves shares of a population, and gives the mean exactly. A simulation follows whole people, who live or die by chance, and estimates the same mean. So the cohort model gives us an answer to check against.
@@ -69,12 +67,15 @@ def _():
     We take the model from *Colorectal cancer and equity*. Interventions 1 and 2 multiply the cancer's death rate by 0.8 and 0.6, and cost \$1,000 and \$5,000 a month for six months. Until section 7 we follow one stratum: Māori women diagnosed at 52, in areas of middle deprivation. Money is in New Zealand dollars.
 
     The first function packs that lesson's inputs into one entry for each month. You need not read it closely. It gives two yearly hazards, a survivor's cost and HALYs, and the corrections due if that month is the last. All the amounts are already discounted, at 3% a year.
-    """),
-            he.teach.note(
-                "Background mortality, background morbidity and case numbers come from our own formulas, with coefficients for incidence and morbidity fitted to published results. They are not New Zealand statistics, and results for one stratum are illustrative. The treatments and prices are the source's teaching values. The poor survival shown here reflects inequities in health, not traits of a people.",
-                kind="reconstructed",
-            ),
-        ]
+    """)
+    return
+
+
+@app.cell(hide_code=True)
+def _():
+    he.teach.note(
+        "Background mortality, background morbidity and case numbers come from our own formulas, with coefficients for incidence and morbidity fitted to published results. They are not New Zealand statistics, and results for one stratum are illustrative. The treatments and prices are the source's teaching values. The poor survival shown here reflects inequities in health, not traits of a people.",
+        kind="reconstructed",
     )
     return
 
@@ -299,7 +300,7 @@ def one_life(m, hazard_ratio, rng):
 def _():
     dozen = he.teach.panel(
         "dozen",
-        {"seed": he.teach.slider("Random seed", 1, 50, value=1)},
+        {"seed": he.teach.slider("Random seed", 1, 50, value=2)},
         title="Another twelve women",
     )
     he.teach.show_code(one_life)
@@ -323,7 +324,7 @@ def _(dozen, exact, months):
             stacked=True,
             colours=ENDING_COLOURS,
             title="The same risks give very different lives",
-            x_title="Years from diagnosis to death",
+            x_title="Years lived after diagnosis",
             x_domain=(0, 60),
             height=250,
         ),
@@ -343,6 +344,8 @@ def _():
 
     ```python
     simulation = he.microsimulate(model, BASE, people=2000, seed=1)
+    simulation.outcomes.icers()  # the means
+    simulation.histories("Baseline")  # who was where, each month
     ```
     """)
     return
@@ -385,7 +388,7 @@ def convergence(halys, target, spread, most):
         {"Simulated mean": running},
         x=n,
         title=f"{len(halys):,} women give {running[-1]:.2f} HALYs; the cohort gives {target:.2f}",
-        subtitle="At any one size, 95% of runs fall inside the funnel",
+        subtitle="At each size, the funnel holds 95% of runs",
         x_title="Women simulated (log scale)",
         y_title="Mean HALYs at Baseline",
         x_log=True,
@@ -954,9 +957,14 @@ def _(model):
 def _(population):
     def _both(stepped, jumped, progress=None):
         simulation = he.microsimulate(population, BASE, people=stepped, seed=1, progress=progress)
+        # Both methods draw from the same distribution of lives, so one spread serves for both.
+        spread = simulation.individuals.effect["Baseline"].std() * population.strata["weight"].sum()
         return {
-            f"Month by month, {stepped:,} people": simulation.outcomes,
-            f"Discrete events, {jumped:,} people": population_events(jumped, seed=1),
+            f"Month by month, {stepped:,} people": (simulation.outcomes, spread / stepped**0.5),
+            f"Discrete events, {jumped:,} people": (
+                population_events(jumped, seed=1),
+                spread / jumped**0.5,
+            ),
         }
 
     whole = he.teach.job(
@@ -975,30 +983,35 @@ def _(population_cohort, whole):
     summary = pd.DataFrame(
         {
             name: [*table.iloc[0, :2], *table["icer"].iloc[1:]]
-            for name, outcomes in {"Cohort": population_cohort, **whole.value}.items()
+            for name, (outcomes, _) in {"Cohort": (population_cohort, 0), **whole.value}.items()
             for table in [outcomes.icers()]
         },
         index=["Baseline cost", "Baseline HALYs", "ICER 1", "ICER 2"],
     ).T
-    mo.vstack(
-        [
-            he.teach.table(
-                summary, formats=dict.fromkeys(summary, "${:,.0f}") | {"Baseline HALYs": "{:.1f}"}
-            ),
-            mo.md("""
+    he.teach.table(
+        summary,
+        formats=dict.fromkeys(summary, "${:,.0f}") | {"Baseline HALYs": "{:.1f}"},
+        caption="The two simulated totals of HALYs have standard errors of {:.1f} and {:.1f}.".format(
+            *(error for _, error in whole.value.values())
+        ),
+    )
+    return (summary,)
+
+
+@app.cell(hide_code=True)
+def _():
+    mo.md("""
     So we can answer the reviewer. With the same assumptions, simulating individuals gives the same answer, more slowly and with noise. It earns its place when the assumptions must change.
 
     | Method | Choose it when |
-    |---|---|
+    |:--|:--|
     | Cohort | The future depends only on the present state, and a few strata will do. |
     | Microsimulation | Risks depend on so much history, or so many traits, that the states would multiply out of hand. |
     | Discrete events | Events are rare or their exact timing matters, or patients queue for the same beds and staff. |
 
     `he.microsimulate` keeps the Markov rule: a person remembers only their state and stratum. To give them a longer memory, extend a loop like `one_life`.
-    """),
-        ]
-    )
-    return (summary,)
+    """)
+    return
 
 
 @app.cell(hide_code=True)

@@ -40,7 +40,7 @@ def test_the_example_is_labelled_and_read_as_written(page):
     for name in ("Usual care", "Drug", "Surgery"):
         assert page["found"].cost[name].tolist() == table[f"Cost {name}"].tolist()
         assert page["found"].effect[name].tolist() == table[f"QALYs {name}"].tolist()
-    assert len(page["varying"]) == 5
+    assert len(page["varying"]) == 5 and not page["reading"].assumptions
     assert page["report"].summary[0] in page.text
 
 
@@ -48,7 +48,7 @@ def test_settings_reach_the_report(page):
     change(page, "threshold", 50_000)
     change(page, "comparator", ["Drug"])
     change(page, "currency", "€")
-    change(page, "groups", {"Group B": ["relapse_risk", "relapse_cost"]})
+    change(page, "groups", {"Group B": ["relapse_risk", "hospital_bill"]})
     change(page, "population", {"people": 1000})
     evpi = page["found"].evpi(50_000).iloc[0] * sum(1000 / 1.035**year for year in range(10))
     for words in (
@@ -83,8 +83,10 @@ def test_roles_can_be_given_and_do_not_outlive_their_file(page):
     change(page, "role_form", {"columns": ["other"], "role": ["Effect"], "strategy": "B"})
     change(page, "role_form", readers="get_roles")
     assert page["found"].icers().equals(he.read_psa(WIDE).icers())
+    change(page, "unit", "life years")
     change(page, "names", "Old; New")
     assert page["found"].strategies == ("Old", "New")
+    assert "per life year, New is the best value" in page.text
     upload(page, again=WIDE)
     assert page["found"].strategies == ("A", "B")
 
