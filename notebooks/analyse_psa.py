@@ -597,7 +597,7 @@ def _(extra_cost, extra_qalys, practice):
 
 @app.cell(hide_code=True)
 def _(extra_cost, extra_qalys, practice):
-    def _losses(g):
+    def losses_with_new(g):
         return (extra_cost - g.k * extra_qalys).clip(lower=0)
 
     he.teach.ask_number(
@@ -608,8 +608,8 @@ def _(extra_cost, extra_qalys, practice):
         answer=lambda g: practice.evpi(g.k).iloc[0],
         unit="£",
         mistakes=lambda g: [
-            (_losses(g).sum(), "That is the total loss. Average it over all four draws."),
-            (_losses(g).sum() / 3, "Count the draw with no loss too."),
+            (losses_with_new(g).sum(), "That is the total loss. Average it over all four draws."),
+            (losses_with_new(g).sum() / 3, "Count the draw with no loss too."),
             (practice.expected_loss(g.k).iloc[0, 0], "That is the expected loss of choosing Old."),
         ],
         hints=[
@@ -617,7 +617,7 @@ def _(extra_cost, extra_qalys, practice):
             "In each draw, how much would you save by knowing that Old was better?",
         ],
         solution=lambda g: (
-            f"Choosing New loses {', '.join(f'£{x:,.0f}' for x in _losses(g))} in the four draws. Perfect information would avoid that, so it is worth their mean, £{_losses(g).mean():,.0f}."
+            f"Choosing New loses {', '.join(f'£{x:,.0f}' for x in losses_with_new(g))} in the four draws. Perfect information would avoid that, so it is worth their mean, £{losses_with_new(g).mean():,.0f}."
         ),
     )
     return

@@ -1262,7 +1262,7 @@ def _(cases, maori):
 
 @app.cell(hide_code=True)
 def _():
-    def _answer(g):
+    def break_even_weight(g):
         return switching_weight(g.cost, g.own, g.others, g.k)
 
     he.teach.ask_number(
@@ -1275,19 +1275,19 @@ def _():
             "own": 10 * int(rng.integers(3, 8)),
             "others": 10 * int(rng.integers(14, 22)),
         },
-        answer=_answer,
+        answer=break_even_weight,
         tolerance=0.02,
         mistakes=lambda g: [
             (g.cost / g.k / (g.own + g.others), "That weights everyone's HALYs."),
             (g.cost / g.k / g.own, "The non-Māori gain still counts, with a weight of 1."),
-            (1 / _answer(g), "The ratio is upside down."),
+            (1 / break_even_weight(g), "The ratio is upside down."),
         ],
         hints=[
             "How many weighted HALYs must it give to be worth its cost?",
             "Subtract the non-Māori gain. The weighted Māori gain must make up the rest.",
         ],
         solution=lambda g: (
-            f"It needs {g.cost:,} ÷ {g.k:,} = {g.cost / g.k:.0f} weighted HALYs. Non-Māori gains supply {g.others}, which leaves {g.cost / g.k - g.others:.0f}. Divided by {g.own}, that is {_answer(g):.2f}."
+            f"It needs {g.cost:,} ÷ {g.k:,} = {g.cost / g.k:.0f} weighted HALYs. Non-Māori gains supply {g.others}, which leaves {g.cost / g.k - g.others:.0f}. Divided by {g.own}, that is {break_even_weight(g):.2f}."
         ),
     )
     return

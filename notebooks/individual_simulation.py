@@ -955,7 +955,7 @@ def _(model):
 
 @app.cell(hide_code=True)
 def _(population):
-    def _both(stepped, jumped, progress=None):
+    def simulate_both(stepped, jumped, progress=None):
         simulation = he.microsimulate(population, BASE, people=stepped, seed=1, progress=progress)
         # Both methods draw from the same distribution of lives, so one spread serves for both.
         spread = simulation.individuals.effect["Baseline"].std() * population.strata["weight"].sum()
@@ -970,8 +970,8 @@ def _(population):
     whole = he.teach.job(
         "population",
         "Run with many more people",
-        lambda progress: _both(30_000, 1_000_000, progress),
-        default=lambda: _both(2000, 100_000),
+        lambda progress: simulate_both(30_000, 1_000_000, progress),
+        default=lambda: simulate_both(2000, 100_000),
         default_note="Short runs, so expect the month-by-month ICERs to be some way off.",
     )
     whole
