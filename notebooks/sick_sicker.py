@@ -266,11 +266,11 @@ def life_table_rates(table, age_column, column, holds):
 
 @app.cell(hide_code=True)
 def _():
-    upload = mo.ui.file(filetypes=[".csv", ".tsv", ".txt", ".xlsx"], label="Open a life table")
+    upload = mo.ui.file(filetypes=[".csv", ".tsv", ".txt", ".xlsx"], label="Open")
     reading = mo.ui.dictionary(
         {
             "sheet": mo.ui.text(label="Sheet"),
-            "header_row": mo.ui.number(0, 1000, step=1, value=None, label="Header row"),
+            "header_row": mo.ui.dropdown({str(row): row for row in range(51)}, label="Header row"),
             "decimal": mo.ui.dropdown({"Point": ".", "Comma": ","}, label="Decimal"),
             "separator": mo.ui.dropdown(
                 ["comma", "semicolon", "tab", "bar", "space"], label="Separator"
@@ -340,7 +340,7 @@ def _(columns, file_fault, life_table):
             mortality = _curves["Your table"] = life_table_rates(life_table, **columns.value)
             _notes = [
                 he.teach.note(
-                    "Your life table is in use. Run the samplers and the PSA again when you reach them. Reload the page to go back to the stand-in."
+                    "Your life table is in use. Run the samplers and the PSA again when you reach them. Clear the file to go back to the stand-in."
                 )
             ]
         except he.ModelError as _error:
@@ -581,7 +581,7 @@ def _():
             he.teach.table(
                 pd.DataFrame(
                     {
-                        name: [f"{x} of {n}" for x, n in zip(*counts, strict=True)]
+                        name: [f"{x}/{n}" for x, n in zip(*counts, strict=True)]
                         for name, counts in COUNTS.items()
                     },
                     index=[f"Year {year}" for year in YEARS],

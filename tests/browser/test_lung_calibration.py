@@ -1,0 +1,34 @@
+"""The lung calibration lesson on the built site."""
+
+import pytest
+
+from tests.browser import learner
+from tests.lessons.harness import functions
+
+N = functions("lung_calibration")
+
+
+@pytest.fixture(scope="module")
+def lesson(open_lesson):
+    return open_lesson("lung-calibration")
+
+
+def test_a_guess_changes_the_deviance(lesson):
+    learner.set_control(lesson, "guess", "p", 0.001)
+    assert learner.figure(lesson, "Deviance") == f"{N.deviance(N.predicted(0.001, 0.002)):,.1f}"
+
+
+def test_the_chain_is_the_one_that_native_python_draws(lesson):
+    learner.set_control(lesson, "watch", "step", 100)
+    *_, chances, uniforms = N.run_chain([0.0009, 0.0033], N.GOOD_STEPS, 120)
+    assert learner.figure(lesson, "Chance of accepting") == f"{chances[99]:.3f}"
+    assert learner.figure(lesson, "Uniform draw") == f"{uniforms[99]:.3f}"
+
+
+def test_an_exercise_is_marked(lesson):
+    assert learner.answer(lesson, "rate", "0.348") == "correct"
+
+
+def test_the_exact_model_is_fitted(lesson):
+    learner.press(lesson, "rates")
+    assert "32,000 draws" in lesson.text()

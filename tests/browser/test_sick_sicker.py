@@ -1,0 +1,58 @@
+"""The Sick-Sicker lesson on the built site."""
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import hecore as he
+from tests.browser import learner
+from tests.lessons.harness import functions
+
+N = functions("sick_sicker")
+
+
+@pytest.fixture(scope="module")
+def earlier_requests(site):
+    return len(site.requests)
+
+
+@pytest.fixture(scope="module")
+def lesson(open_lesson, earlier_requests):
+    return open_lesson("sick-sicker")
+
+
+def icer(mortality, price):
+    return he.teach.money(N.base_case(N.build_model(mortality), price)["icer"].iloc[-1], "$")
+
+
+def test_the_price_changes_the_icer(lesson):
+    learner.set_control(lesson, "pricing", "price", 9000)
+    assert f"ICER {icer(N.stand_in_mortality(), 9000)}" in lesson.text()
+
+
+def test_an_exercise_is_marked(lesson):
+    assert learner.answer(lesson, "hazard-ratio", "39.3%") == "correct"
+
+
+def test_emcee_runs_without_scipy(lesson, site, earlier_requests):
+    assert "Take more draws" in lesson.text()
+    learner.press(lesson, "emcee")
+    assert "25,600 draws" in lesson.text()
+    assert "Take more draws" not in lesson.text()
+    assert not [path for path in site.requests[earlier_requests:] if "scipy" in path]
+
+
+def test_a_learners_life_table_reaches_the_icer(lesson):
+    learner.set_control(lesson, "pricing", "price", 10_000)
+    rates = 2 * N.stand_in_mortality()
+    rows = [f"{age};{chance}" for age, chance in zip(N.AGES, 1 - np.exp(-rates), strict=True)]
+    text = "\n".join(["Age;qx", *rows]).replace(".", ",")
+    with lesson.rerun():
+        lesson.page.locator("#root marimo-file input[type=file]").set_input_files(
+            {"name": "table.csv", "mimeType": "text/csv", "buffer": text.encode("utf-8-sig")}
+        )
+    holds = lesson.page.locator("#root marimo-dropdown").filter(has_text="That column holds")
+    with lesson.rerun():
+        holds.locator("select").select_option("Probabilities (qx)")
+    assert f"ICER {icer(rates, 10_000)}" in lesson.text()
+    expect(learner.part(lesson, "job", "imis")).to_have_attribute("data-he-status", "stale")
