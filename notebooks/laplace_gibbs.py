@@ -4,6 +4,8 @@ __generated_with = "0.25.2"
 app = marimo.App(app_title="Laplace's births and Gibbs sampling")
 
 with app.setup:
+    from html import escape
+
     import marimo as mo
     import numpy as np
     import pandas as pd
@@ -23,12 +25,12 @@ with app.setup:
         "births": """model {
       theta ~ dbeta(1, 1)
       girls ~ dbin(theta, births)
-      half.or.more <- step(theta - 0.5)
+      half.plus <- step(theta - 0.5)
     }""",
         "bivariate": """model {
       theta1 ~ dnorm(0, 1)
-      precision <- 1 / (1 - rho * rho)
-      theta2 ~ dnorm(rho * theta1, precision)
+      tau <- 1 / (1 - rho * rho)
+      theta2 ~ dnorm(rho * theta1, tau)
     }""",
         "normal": """model {
       mu ~ dnorm(0, 0.0001)
@@ -39,15 +41,17 @@ with app.setup:
       sigma <- 1 / sqrt(tau)
     }""",
         "regression": """model {
-      alpha ~ dnorm(0, 1 / prior.variance)
-      beta ~ dnorm(0, 1 / prior.variance)
+      alpha ~ dnorm(0, 1 / v)
+      beta ~ dnorm(0, 1 / v)
       log.sigma ~ dunif(0, 10)
       tau <- exp(-2 * log.sigma)
       for (i in 1:n) {
-        mu[i] <- alpha + beta * (weeks[i] - centre)
+        x[i] <- weeks[i] - centre
+        mu[i] <- alpha + beta * x[i]
         grams[i] ~ dnorm(mu[i], tau)
       }
-      mu.new <- alpha + beta * (28 - centre)
+      x.new <- 28 - centre
+      mu.new <- alpha + beta * x.new
       grams.new ~ dnorm(mu.new, tau)
     }""",
     }
@@ -81,7 +85,10 @@ def beside_bugs(name, *functions):
     """Python and the matching BUGS model, side by side where there is room."""
     columns = {
         "In Python": he.teach.show_code(*functions),
-        "In BUGS": mo.md(f"```text\n{BUGS[name]}\n```"),
+        "In BUGS": mo.Html(
+            '<div class="he-teach he-source"><pre class="he-code" style="white-space:pre-wrap">'
+            f"<code>{escape(BUGS[name])}</code></pre></div>"
+        ),
     }
     parts = "".join(
         f'<div style="flex:{grow} 1 {rem}rem;min-width:0"><b>{label}</b>{code.text}</div>'
@@ -186,7 +193,8 @@ def _(evidence):
             mo.md(
                 "The slider keeps the share of girls and changes the number of births. A few thousand leave the question open. Slide up to Laplace's full count, and watch the curve pull clear of one half."
             ),
-        ]
+        ],
+        gap=1,
     )
     return
 
@@ -264,7 +272,7 @@ def _(exact):
     mo.vstack(
         [
             mo.md(
-                f"A chart of draws against iteration is a *trace plot*. This one is as good as they come. We drop the first few iterations, the warm-up, and compare the next {len(_theta):,} draws with the formula."
+                f'A chart of draws against iteration is a *trace plot*. This one is as good as they come. We drop the first few iterations, the warm-up, and compare the next {len(_theta):,} draws with the formula. (An ending such as e-43 means "move the decimal point 43 places to the left".)'
             ),
             he.teach.table(
                 pd.DataFrame(
@@ -280,7 +288,8 @@ def _(exact):
                 ),
                 formats="{:.5g}",
             ),
-        ]
+        ],
+        gap=1,
     )
     return (births_run,)
 
@@ -356,7 +365,8 @@ def _(births_run):
             mo.md(
                 f"Both penalties are close to 1, as they should be with one unknown. A rival model that fixes $\\theta$ at one half has no unknowns and so no penalty, yet its DIC is {even_deviance:.0f}. It is far worse."
             ),
-        ]
+        ],
+        gap=1,
     )
     return (births_fit,)
 
@@ -431,7 +441,8 @@ def _():
                 "The source does not give this example's means, standard deviations or first correlation. We chose 0, 1 and 0.5.",
                 kind="illustrative",
             ),
-        ]
+        ],
+        gap=1,
     )
     return
 
@@ -527,7 +538,8 @@ def _(walk):
             mo.md(
                 "Try 10, 100, 500 and 1,000 iterations: the path fills the ring, and the estimates close in on the truth. Then set the correlation to 0.99 and do the same. Notice too that the start of $\\theta_1$ is lost at the very first move, because that draw depends only on $\\theta_2$."
             ),
-        ]
+        ],
+        gap=1,
     )
     return
 
@@ -579,7 +591,7 @@ def _():
 
     $$\hat R = \sqrt{\frac{(S - 1)\,W/S + B/S}{W}}$$
 
-    If the chains agree, their means add almost nothing to the spread, and R-hat is near 1. Baio's book accepts up to 1.1. The version in `hecore`'s summaries is stricter. It splits each chain in half, which catches chains that drift together, and works on ranks. We ask it to be under 1.05.
+    If the chains agree, their means add almost nothing to the spread, and R-hat is near 1. Our source, Baio's textbook, accepts up to 1.1. The version in `hecore`'s summaries is stricter. It splits each chain in half, which catches chains that drift together, and works on ranks. We ask it to be under 1.05.
     """)
     return
 
@@ -648,7 +660,8 @@ def _(burn):
             mo.md(
                 "The starts are drawn from a normal distribution with standard deviation 10. At a correlation of 0.5 they are forgotten within a few iterations. At 0.99 it takes a couple of hundred, and keeping those draws badly overstates the spread. R-hat can expose a bad run, but it cannot prove a good one. Always look at the trace as well."
             ),
-        ]
+        ],
+        gap=1,
     )
     return
 
@@ -841,8 +854,10 @@ def normal_updates(y, prior_sd=100):
 
     def draw_tau(p, rng):
         errors = y - p.mu[:, None]
-        rate = 0.01 + (errors**2).sum(axis=1) / 2
-        return rng.gamma(0.01 + n / 2, 1 / rate)
+        squares = (errors**2).sum(axis=1)
+        shape = 0.01 + n / 2
+        rate = 0.01 + squares / 2
+        return rng.gamma(shape, 1 / rate)
 
     return {"mu": draw_mu, "tau": draw_tau}
 
@@ -870,7 +885,8 @@ def _():
                 "The second argument of BUGS's `dnorm` is the **precision**, but NumPy's `normal` wants the standard deviation. BUGS's `dgamma` takes a rate, but NumPy's `gamma` takes a scale, which is 1 ÷ rate. Neither will warn you.",
                 kind="warning",
             ),
-        ]
+        ],
+        gap=1,
     )
     return
 
@@ -907,7 +923,8 @@ def _(belief):
             mo.md(
                 "With a wide prior, the cloud sits over the sample mean. Tighten the prior and $\\mu$ is pulled towards 0. Then $\\sigma$ grows, since the data lie further from that mean. The chains agree in either case. Convergence says that the sampler worked. It does not say that the model is sensible."
             ),
-        ]
+        ],
+        gap=1,
     )
     return
 
@@ -951,15 +968,25 @@ def synthetic_births(seed=2):
 @app.cell(hide_code=True)
 def _():
     babies = synthetic_births()
-    mo.vstack(
-        [
-            mo.md(r"""
+    return (babies,)
+
+
+@app.cell(hide_code=True)
+def _():
+    mo.md(r"""
     ## 8. A regression that sticks, and two cures
 
     A neonatal unit wants to know what a baby born early is likely to weigh. We model weight in grams as normal about a straight line in $x$, the weeks of gestation:
 
     $$y_i \sim \text{Normal}(\alpha + \beta x_i,\ \text{sd } \sigma)$$
-    """),
+    """)
+    return
+
+
+@app.cell(hide_code=True)
+def _(babies):
+    mo.vstack(
+        [
             he.teach.note(
                 f"These {len(babies):,} births are simulated. They have the size, the spread of gestation and the fitted line of the sample in Baio's book, which we cannot distribute. The results behave like the book's, but are not a reproduction of them.",
                 kind="synthetic",
@@ -978,14 +1005,20 @@ def _():
                 slope=np.polyfit(babies["weeks"], babies["grams"], 1)[0],
                 y=np.polyfit(babies["weeks"], babies["grams"], 1)[1],
             ),
-            mo.md(r"""
+        ],
+        gap=1,
+    )
+    return
+
+
+@app.cell(hide_code=True)
+def _():
+    mo.md(r"""
     The intercept $\alpha$ is the line's height at week 0. Tilt the line a little about the cloud, and the intercept swings a long way. So $\alpha$ and $\beta$ are almost perfectly correlated: this is the thin ridge of section 4.
 
-    We give $\alpha$ and $\beta$ normal priors about 0 with variance $v$, and $\ln\sigma$ a flat prior. An infinite $v$ makes the first two flat as well. The full conditionals follow the pattern of section 7, and need only six totals of the data. There is no need to follow their algebra. Look at what each one is given.
-    """),
-        ]
-    )
-    return (babies,)
+    We give $\alpha$ and $\beta$ normal priors about 0 with variance $v$, and $\ln\sigma$ a flat prior. An infinite $v$ makes the first two flat as well. The full conditionals follow the pattern of section 7, and need only six totals of the data. There is no need to follow their algebra. Look at what each one is given: the latest values of the other two.
+    """)
+    return
 
 
 @app.function
@@ -999,7 +1032,8 @@ def draw_alpha(beta, sigma, sums, v, rng):
     n, sx, sy = sums[:3]
     weight = n + sigma**2 / v
     mean = (sy - beta * sx) / weight
-    return rng.normal(mean, sigma / weight**0.5)
+    sd = sigma / np.sqrt(weight)
+    return rng.normal(mean, sd)
 
 
 @app.function
@@ -1007,7 +1041,8 @@ def draw_beta(alpha, sigma, sums, v, rng):
     _, sx, _, sxx, sxy, _ = sums
     weight = sxx + sigma**2 / v
     mean = (sxy - alpha * sx) / weight
-    return rng.normal(mean, sigma / weight**0.5)
+    sd = sigma / np.sqrt(weight)
+    return rng.normal(mean, sd)
 
 
 @app.function
@@ -1015,8 +1050,10 @@ def draw_sigma(a, b, sums, rng):
     n, sx, sy, sxx, sxy, syy = sums
     # The sum of (y - a - b x) squared.
     squares = syy - 2 * (a * sy + b * sxy)
-    squares += n * a**2 + 2 * a * b * sx + b**2 * sxx
-    return (squares / rng.chisquare(n, len(a))) ** 0.5
+    squares += n * a**2 + b**2 * sxx
+    squares += 2 * a * b * sx
+    chi = rng.chisquare(n, len(a))
+    return np.sqrt(squares / chi)
 
 
 @app.function
@@ -1084,19 +1121,25 @@ def regression_log_likelihood(births, centre=0):
 
 @app.cell(hide_code=True)
 def _():
-    mo.vstack(
-        [
-            beside_bugs("regression", draw_alpha, draw_beta, draw_sigma),
-            mo.md(r"""
+    beside_bugs("regression", draw_alpha, draw_beta, draw_sigma)
+    return
+
+
+@app.cell(hide_code=True)
+def _():
+    mo.md(r"""
     There are two ways off the ridge.
 
     **Centring** measures gestation from its mean, so the line is $\alpha + \beta(x - \bar x)$. Now $\alpha$ is the weight at the average gestation, in the middle of the cloud, where tilting the line does not move it.
 
     **Blocking** keeps the raw weeks, but draws $\alpha$ and $\beta$ together, so the chain can move diagonally. In JAGS, loading the `glm` module does this for you.
-    """),
-            he.teach.show_code(draw_line),
-        ]
-    )
+    """)
+    return
+
+
+@app.cell(hide_code=True)
+def _():
+    he.teach.show_code(draw_line)
     return
 
 
@@ -1147,7 +1190,8 @@ def _(babies, regression):
             mo.md(
                 f"Each sampler keeps {len(_run):,} draws. Leave the prior flat, and compare their effective sizes for $\\beta$."
             ),
-        ]
+        ],
+        gap=1,
     )
     return
 
@@ -1219,7 +1263,8 @@ def _(brute_force):
                 if he.bayes.rhat(_run.chains("beta")) > 1.1
                 else f"The chains made {_made:,} iterations between them, or about {_made / he.bayes.effective_size(_run.chains('beta')):,.0f} for each effective draw. The centred and blocked samplers need about one."
             ),
-        ]
+        ],
+        gap=1,
     )
     return
 
@@ -1362,7 +1407,8 @@ def _(babies):
             mo.md(
                 f"A variance of 100,000 adds {_table.iloc[1, 2] - _table.iloc[0, 2]:,.0f} g to the prediction for a very premature baby. The warning sign is $p_V$: it is {_table['pV'].iloc[1]:.0f} for a model with three parameters. Centring does not help here, because the intercept is then near +3,200, just as far from zero. Judge a prior on the scale of the quantity that it describes."
             ),
-        ]
+        ],
+        gap=1,
     )
     return
 
@@ -1467,7 +1513,8 @@ def _(births_fit, exact):
             he.teach.credit(
                 "The examples and data are from Baio G (2013), *Bayesian Methods in Health Economics*, Chapman & Hall/CRC, chapters 2 and 4, and Green N (2022), *Health Economics in R: Practicals*, Karolinska Institutet, chapters 5 to 8. The Python and BUGS code was written for this course."
             ),
-        ]
+        ],
+        gap=1,
     )
     return
 

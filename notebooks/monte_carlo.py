@@ -92,7 +92,7 @@ def _():
 
     $$P(\text{event}) \approx \frac{\text{draws in which it happens}}{\text{all draws}}$$
 
-    In the code, `counts` holds one result for each draw. The test `counts >= 8` turns each into 1 for yes or 0 for no, and the mean of those is the share we want. The `seed` fixes the random numbers, so that a run can be repeated.
+    In the code, `counts` holds one result for each draw. The test `counts >= target` turns each into 1 for yes or 0 for no, and the mean of those is the share we want. The `seed` fixes the random numbers, so that a run can be repeated.
     """)
     return
 
@@ -152,7 +152,8 @@ def _(coins):
             mo.md(
                 "Raise the number of draws, and watch the bars settle on the dots. Here we can check the answer. The method earns its keep in decision models, where we usually cannot."
             ),
-        ]
+        ],
+        gap=1,
     )
     return
 
@@ -254,6 +255,7 @@ def _(spread):
                     x_title="Z, the cube of Y",
                     y_title="Share of draws",
                     x_domain=(-75, 175),
+                    y_domain=(0, 1),
                     height=200,
                 )
                 + he.charts.rule(x=_z.mean(), label="Mean"),
@@ -274,7 +276,8 @@ def _(spread):
             mo.md(
                 "Shrink the sd, and the mean of $Z$ falls towards 1. Unless a model is a straight line, running it once at the mean inputs does not give its mean result. That is one reason why health economists simulate."
             ),
-        ]
+        ],
+        gap=1,
     )
     return
 
@@ -362,7 +365,8 @@ def _(diagnosis):
             mo.md(
                 "The posterior is the top bar's share of the two. A small error rate among the many who are well can rival the true positives among the few who are ill."
             ),
-        ]
+        ],
+        gap=1,
     )
     return
 
@@ -512,12 +516,14 @@ def _(screening):
                     }
                 ),
             ),
-            mo.md(f"""
-    This prior is worth {_prior.a + _prior.b:.0f} kits and the data are {_total}, so the data get {_total / (_total + _prior.a + _prior.b):.0%} of the weight in the posterior mean. Move the prior mean to 0.2 to set up a quarrel. Then settle it in two ways: widen the prior, or add more kits.
-
-    A 95% **credible interval** holds the unknown with probability 0.95, given the model and the data. Ours leave 2.5% in each tail.
-    """),
-        ]
+            mo.md(
+                f"This prior is worth {_prior.a + _prior.b:.0f} kits and the data are {_total}, so the data get {_total / (_total + _prior.a + _prior.b):.0%} of the weight in the posterior mean. Move the prior mean to 0.2 to set up a quarrel. Then settle it in two ways: widen the prior, or add more kits."
+            ),
+            mo.md(
+                "A 95% **credible interval** holds the unknown with probability 0.95, given the model and the data. Ours leave 2.5% in each tail."
+            ),
+        ],
+        gap=1,
     )
     return
 
@@ -561,7 +567,7 @@ def _():
     wald_se = np.sqrt(18 / 32 * (14 / 32) / 32)
     he.teach.ask_error(
         "wald",
-        "For comparison, Baio's book gives the ordinary confidence interval for 18 kits out of 32, which uses no prior. One figure is misprinted. Which step holds it?",
+        "For comparison, our source (Baio's textbook) gives the ordinary confidence interval for 18 kits out of 32, which uses no prior. One figure is misprinted. Which step holds it?",
         lines=[
             f"The estimate is 18 ÷ 32 = {18 / 32:.4f}.",
             f"Its standard error is $\\sqrt{{0.5625 \\times 0.4375 / 32}}$ = {wald_se:.4f}.",
@@ -672,7 +678,8 @@ def _(drug):
             mo.md(
                 "Try the uniform prior, Beta(1, 1), which gives every rate the same weight. Then go back, and add the first study. The code does not change: the posterior simply takes the prior's place."
             ),
-        ]
+        ],
+        gap=1,
     )
     return
 
@@ -800,7 +807,8 @@ def _():
                 f"The book does not print the total of {HOMICIDES}. We worked it out from the posterior mean that it gives. Shorter records in the panel keep the same number of events a day.",
                 kind="reconstructed",
             ),
-        ]
+        ],
+        gap=1,
     )
     return
 
@@ -847,7 +855,8 @@ def _(record):
             mo.md(
                 "With three years of records, moving the prior hardly shifts the posterior. With one week, it matters a great deal. People who start far apart are brought together by enough data."
             ),
-        ]
+        ],
+        gap=1,
     )
     return
 
@@ -949,7 +958,8 @@ def _(homicide_posterior, luck):
             mo.md(
                 "Down the table, the posterior sd settles at one value, while the Monte Carlo error keeps falling. Each further correct digit costs a hundred times the draws."
             ),
-        ]
+        ],
+        gap=1,
     )
     return
 
@@ -1055,7 +1065,8 @@ def _(lecture):
             mo.md(
                 "We learnt an input from data, drew it from its posterior, and ran a model on each draw. A *probabilistic sensitivity analysis* of a new treatment follows the same steps."
             ),
-        ]
+        ],
+        gap=1,
     )
     return
 
@@ -1153,7 +1164,8 @@ def _(homicide_posterior, wald_se):
             he.teach.credit(
                 "The examples are from Baio G (2013), *Bayesian Methods in Health Economics*, Chapman & Hall/CRC, chapters 2 and 4, and Green N (2022), *Health Economics in R: Practicals*, Karolinska Institutet, chapters 5 to 8. The practical leaves the drug's prior and its second study to a lecture, so those figures follow another public version of the exercise."
             ),
-        ]
+        ],
+        gap=1,
     )
     return
 
