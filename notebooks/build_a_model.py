@@ -7,7 +7,6 @@ with app.setup:
     import pandas as pd
 
     import hecore as he
-    from hecore.teach._model_editor import model_editor
 
 
 @app.function
@@ -80,7 +79,7 @@ def _():
 @app.cell(hide_code=True)
 def _():
     starts = starting_points()
-    editor = model_editor("model", starts)
+    editor = he.teach.model_editor("model", starts)
     editor
     return editor, starts
 

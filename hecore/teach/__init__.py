@@ -6,6 +6,7 @@ from hecore.teach._coding import ask_code
 from hecore.teach._controls import choice, grid, slider, switch
 from hecore.teach._job import job
 from hecore.teach._kept import kept_text
+from hecore.teach._model import model_editor
 from hecore.teach._numbers import ask_goal, ask_number
 from hecore.teach._page import (
     comparison,
@@ -40,6 +41,7 @@ __all__ = [
     "grid",
     "job",
     "kept_text",
+    "model_editor",
     "money",
     "note",
     "opening",

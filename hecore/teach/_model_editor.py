@@ -167,14 +167,3 @@ class ModelEditor(Part):
             f"<summary>The whole model, as text</summary>{self._widgets[0].text}</details>"
             f"<p>{escape(self._problem)}</p></div>"
         )
-
-
-def model_editor(key: str, starts: Mapping[str, ModelFile]) -> ModelEditor:
-    """Tables in which to build a model, with saving and exports. Show it in a cell of its own.
-
-    It opens with kept work, or else the first of `starts`. Cells that read `.value` follow edits.
-
-    >>> model_editor("model", {"Blank": ModelFile()}).value.states
-    ()
-    """
-    return ModelEditor(key, starts)

@@ -73,7 +73,8 @@ class Editor {
   }
 
   editing = () => this.waiting.some(({ request }) => request.ask === "edit");
-  unkept = () => this.editing() || this.refused;
+  text = (table, row, column) => (row === null ? this.cells.settings : this.cells[table][row])[column];
+  unkept = () => this.editing() || this.refused || this.root.activeElement?.unentered?.();
 
   receive({ reply, serial, cells, view }) {
     if (reply) {

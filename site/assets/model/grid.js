@@ -30,7 +30,7 @@ function options(editor, table, column, hint, text) {
 }
 
 function cell(editor, table, row, column, hint) {
-  const text = (row === null ? editor.cells.settings : editor.cells[table][row])[column];
+  const text = editor.text(table, row, column);
   const place = address(table, row, column);
   const choices = options(editor, table, column, hint, text);
   const field = choices
@@ -46,14 +46,13 @@ function cell(editor, table, row, column, hint) {
   const commit = () => editor.set(table, row, column, field.value);
   const neighbour = (step) => editor.field(table, row === null ? null : row + step, column);
   field.onchange = commit;
+  field.unentered = () => field.value !== editor.text(table, row, column);
   field.oninput = () => choices || (box.dataset.text = field.value);
   field.onkeydown = (event) => {
     // marimo's editor has shortcuts of its own.
     event.stopPropagation();
     if (event.isComposing || choices) return;
-    if (event.key === "Escape") {
-      show(field, (row === null ? editor.cells.settings : editor.cells[table][row])[column]);
-    }
+    if (event.key === "Escape") show(field, editor.text(table, row, column));
     if (column === "rows" || column === "description") return;
     const step = {
       Enter: event.shiftKey ? -1 : 1,
