@@ -50,6 +50,13 @@ def _cell() -> Any:
     return context.cell_id if context else None
 
 
+def _keep_private_names() -> None:
+    """marimo drops a cell's `_names` once it has run, but a part calls its lambdas later."""
+    context = safe_get_context()
+    if context and (cell := context.graph.cells.get(_cell())):
+        cell.closed_over_temporaries.update(cell.temporaries)
+
+
 def styled(markup: str) -> str:
     """Add the style sheet to the first cell that needs it, for notebooks opened in plain marimo."""
     cell, current = _cell(), session()
@@ -106,6 +113,7 @@ class Part:
             )
         self.key = key
         self._cell = _cell()
+        _keep_private_names()
         self._memory = session().memory.setdefault((self._kind, key), {})
         session().parts[self._kind, key] = self
         self._channel = _Channel(self._receive)
