@@ -994,7 +994,7 @@ def _(babies):
             he.charts.scatter(
                 babies["weeks"][::2],
                 babies["grams"][::2],
-                title="Weight rises with gestation, and all the data are far from week 0",
+                title="All the births are far from week 0",
                 subtitle="Half of the synthetic births",
                 x_title="Gestation (weeks)",
                 y_title="Birth weight (g)",
