@@ -16,7 +16,7 @@ from hecore.inputs._time import DISCOUNT_RANGE
 from hecore.models._chain import Chain, Layout
 from hecore.models._counting import MOVE_TIMES, cycle_shares
 from hecore.models._faults import first_cell, first_fault, placed, refuse_missing, start_faults
-from hecore.models._kernel import Job, Result, backend, kernel
+from hecore.models._kernel import Job, Result, Term, backend, kernel
 from hecore.models._parameters import Block, Draws, Parameters, blocks, frozen
 
 if TYPE_CHECKING:
@@ -33,6 +33,26 @@ class Solved(NamedTuple):
     result: Result
 
 
+def _terms(
+    chains: list[Chain], rate_of: dict[str, int]
+) -> tuple[list[Term], list[tuple[int, str, int, Any]]]:
+    """The sums that these rewards need, and for each reward: its chain, outcome, sum and price.
+
+    A reward that is the same in every cycle multiplies a plain sum, which many rewards can share.
+    """
+    terms: list[Term] = []
+    uses = []
+    known: dict[tuple[int, int, bool, int], int] = {}
+    for place, chain in enumerate(chains):
+        for outcome, where, on_move, value in chain.rewards:
+            name, weight = chain.outcomes[outcome], value if len(value) > 1 else None
+            term = known.setdefault((rate_of[name], where, on_move, id(weight)), len(terms))
+            if term == len(terms):
+                terms.append(Term(rate_of[name], where, on_move, weight))
+            uses.append((place, name, term, value[0] if weight is None else 1.0))
+    return terms, uses
+
+
 class Run:
     """One call of a model on some parameters."""
 
@@ -42,10 +62,11 @@ class Run:
         self._solve = kernel(self.backend)
         self._t = frozen(np.arange(model.cycles, dtype=np.int64)[:, None])
         self.shares = cycle_shares(model.count, model.cycles) * model.cycle_length
-        # numba wants a block's arrays to stay in cache; NumPy wants few, wide calls.
-        widest = max(64, 50_000 // model.cycles) if self.backend == "numba" else 2048
+        # Wide blocks spread the cost of Python. NumPy's kernel needs them most, as it makes calls
+        # every cycle; with numba it is better that the model's arrays stay in cache.
+        widest = max(256, 200_000 // model.cycles) if self.backend == "numba" else 2500
         room = 4_000_000 // (model.cycles * len(model._states.labels))
-        self.blocks = blocks(draws, model._strata, max(1, min(widest, 2048, room)))
+        self.blocks = blocks(draws, model._strata, max(1, min(widest, 2500, room)))
 
     def each_block(self, work: Callable[[Block], T]) -> Iterator[tuple[Block, T]]:
         """Results in order, with only a few blocks in memory at a time."""
@@ -78,31 +99,34 @@ class Run:
         chains = self._chains(block, p)
         outcomes = chains[0].outcomes
         decay, lag = self.discounts(block, p, outcomes)
+        if p._missing():
+            self._refuse(block, p, chains)
+        # Outcomes with equal discount rates share their sums.
+        rates: dict[bytes, int] = {}
+        rate_of = {
+            name: rates.setdefault(row.tobytes(), len(rates))
+            for name, row in zip(outcomes, decay, strict=True)
+        }
+        distinct = [list(rate_of.values()).index(rate) for rate in rates.values()]
         solved: dict[int, Solved] = {}
         for first, chain in enumerate(chains):
             if first in solved:
                 continue
             later = range(first + 1, len(chains))
             group = [first, *(i for i in later if i not in solved and chain.same_trace(chains[i]))]
-            rewards = [
-                reward._replace(
-                    outcome=place * len(outcomes) + outcomes.index(names[reward.outcome])
-                )
-                for place, i in enumerate(group)
-                for names in [chains[i].outcomes]
-                for reward in chains[i].rewards
-            ]
-            rates = (np.concatenate([factor] * len(group)) for factor in (decay, lag))
-            job = Job(chain, rewards, self.shares, next(rates), next(rates), trace, flows)
+            terms, uses = _terms([chains[i] for i in group], rate_of)
+            job = Job(chain, terms, self.shares, decay[distinct], lag[distinct], trace, flows)
+            totals = np.zeros((len(group), len(outcomes), block.width))
             with np.errstate(invalid="ignore", over="ignore"):
                 result = self._solve(job)
                 if result is None or any(start_faults(chain.start, self.model._states.labels)):
                     self._refuse(block, p, chains)
-                totals = result.totals.reshape(len(group), len(outcomes), -1)
+                for place, name, term, price in uses:
+                    totals[place, outcomes.index(name)] += price * result.totals[term]
                 for own, i in zip(totals, group, strict=True):
                     for outcome, state, _, value in chains[i].one_off:
                         own[outcome] += chain.start[state] * value[0]
-            if not np.isfinite(totals).all() or p._missing():
+            if not np.isfinite(totals).all():
                 self._refuse(block, p, chains)
             kept = block.total(result.trace) if trace else np.empty(0), block.total(result.flows)
             for own, i in zip(totals, group, strict=True):

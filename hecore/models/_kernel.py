@@ -10,23 +10,32 @@ from typing import NamedTuple
 
 from hecore._errors import ModelError, unknown_name
 from hecore.inputs._checks import Floats
-from hecore.models._chain import Chain, Reward
+from hecore.models._chain import Chain
+
+
+class Term(NamedTuple):
+    """A discounted sum over cycles: of the time in a state, or of those who make a move."""
+
+    discount: int  # a row of the job's `decay` and `lag`
+    where: int
+    on_move: bool
+    weight: Floats | None  # by cycle, if the sum is not a plain one
 
 
 class Job(NamedTuple):
-    """One trace, and the rewards of every strategy that shares it. Columns are the last axis."""
+    """One trace, and the sums to take along it. Columns are the last axis."""
 
     chain: Chain
-    rewards: list[Reward]
+    terms: list[Term]
     shares: Floats  # cycles by 2: the time counted at a cycle's first row, and at its last
-    decay: Floats  # outcomes by columns: the discount factor of one cycle
-    lag: Floats  # outcomes by columns: the discount factor from a cycle's start to its moves
+    decay: Floats  # discounts by columns: the factor for one whole cycle
+    lag: Floats  # discounts by columns: the factor from a cycle's start to its moves
     keep_trace: bool
     keep_flows: bool
 
 
 class Result(NamedTuple):
-    totals: Floats  # outcomes by columns
+    totals: Floats  # terms by columns
     trace: Floats  # rows by states by columns, if kept
     flows: Floats  # cycles by moves by columns, if kept
 

@@ -10,43 +10,34 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numba import njit
+from numba import carray, njit, types
+from numba.extending import intrinsic
 
 from hecore.inputs._checks import Floats
 from hecore.models._chain import TOLERANCE
 from hecore.models._kernel import Job, Result
 
-_ZERO = np.zeros((1, 1))
+# Columns taken through all the cycles together, few enough to stay in the fastest cache.
+_STRIP = 256
 
 
 def solve(job: Job) -> Result | None:
     chain, cycles = job.chain, len(job.shares)
     states, width = chain.start.shape
-    # All values go into one pool; `places` says where each is and along which axes it varies.
-    values = [_ZERO if given is None else given for given in chain.probabilities]
-    values += [reward.value for reward in job.rewards]
-    places, pieces, size = [], [], 0
-    seen: dict[int, tuple[int, int, bool]] = {}
-    for value in values:
-        if id(value) not in seen:
-            steps, columns = value.shape
-            seen[id(value)] = size, columns * (steps > 1), columns > 1
-            pieces.append(value.ravel())
-            size += value.size
-        places.append(seen[id(value)])
-    moves = [
-        (*move, given is None) for move, given in zip(chain.moves, chain.probabilities, strict=True)
-    ]
+    # Arrays are read where they lie, by address, since a copy would cost as much as the loop.
+    # `arrays` keeps them alive, and the layout has checked that each is (1 or cycles, 1 or width).
+    given = [*chain.probabilities, *(term.weight for term in job.terms)]
+    arrays = [None if value is None else np.ascontiguousarray(value) for value in given]
+    places = [(0, 0, 0) if a is None else (a.ctypes.data, *a.shape) for a in arrays]
     result = Result(
-        np.zeros(job.decay.shape),
+        np.zeros((len(job.terms), width)),
         np.empty((cycles + 1 if job.keep_trace else 0, states, width)),
-        np.empty((cycles if job.keep_flows else 0, len(moves), width)),
+        np.empty((cycles if job.keep_flows else 0, len(chain.moves), width)),
     )
     possible = _advance(
-        np.concatenate(pieces),
         np.array(places, dtype=np.int64),
-        np.array(moves, dtype=np.int64),
-        np.array([reward[:3] for reward in job.rewards], dtype=np.int64).reshape(-1, 3),
+        np.array(chain.moves, dtype=np.int64),
+        np.array([term[:3] for term in job.terms], dtype=np.int64).reshape(-1, 3),
         chain.start,
         job.shares,
         job.decay,
@@ -57,24 +48,34 @@ def solve(job: Job) -> Result | None:
     return result if possible else None
 
 
+@intrinsic
+def _floats_at(context: Any, address: Any) -> Any:
+    pointer = types.CPointer(types.float64)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.inttoptr(arguments[0], context.get_value_type(pointer))
+
+    return pointer(types.int64), generate
+
+
 @njit(cache=True, nogil=True, inline="always")
-def _read(pool: Floats, places: Any, entry: int, cycle: int, spare: Floats) -> Floats:
-    """One value for each column, in this cycle."""
-    at = places[entry, 0] + cycle * places[entry, 1]
-    if places[entry, 2]:
-        return pool[at : at + len(spare)]
-    value = pool[at]
-    for b in range(len(spare)):
+def _read(places: Any, entry: int, cycle: int, low: int, width: int, spare: Floats) -> Floats:
+    """An array's values in this cycle, for `width` columns from `low` on."""
+    steps, columns = places[entry, 1], places[entry, 2]
+    row = carray(_floats_at(places[entry, 0]), (steps, columns))[cycle if steps > 1 else 0]
+    if columns > 1:
+        return row[low:]
+    value = row[0]
+    for b in range(width):
         spare[b] = value
     return spare
 
 
 @njit(cache=True, nogil=True)
 def _advance(
-    pool: Floats,
     places: Any,
     moves: Any,
-    rewards: Any,
+    terms: Any,
     start: Floats,
     shares: Floats,
     decay: Floats,
@@ -84,71 +85,78 @@ def _advance(
     trace: Floats,
     flows: Floats,
 ) -> bool:
-    states, width = start.shape
-    now, later = start.copy(), np.empty((states, width))
-    flow = np.empty((len(moves), width))
-    discount = np.ones(decay.shape)
-    left, spare = np.ones(width), np.empty(width)
-    if len(trace):
-        _copy(now, trace[0])
-    for cycle in range(len(shares)):
-        for state in range(states):
-            for b in range(width):
-                later[state, b] = 0.0
-        faults = 0
-        for move in range(len(moves)):
-            people, arrived, moved = now[moves[move, 0]], later[moves[move, 1]], flow[move]
-            # Comparisons are written so that NaN counts as a fault.
-            if moves[move, 2]:
+    states, columns = start.shape
+    now, later = np.empty((states, _STRIP)), np.empty((states, _STRIP))
+    flow, discount = np.empty((len(moves), _STRIP)), np.empty((len(decay), _STRIP))
+    left, ones, spare = np.ones(_STRIP), np.ones(_STRIP), np.empty(_STRIP)
+    for low in range(0, columns, _STRIP):
+        width = min(_STRIP, columns - low)
+        _copy(start, low, now, 0, width)
+        discount.fill(1.0)
+        if len(trace):
+            _copy(now, 0, trace[0], low, width)
+        for cycle in range(len(shares)):
+            for state in range(states):
                 for b in range(width):
-                    faults += not left[b] >= -tolerance
-                    step = people[b] * left[b]
+                    later[state, b] = 0.0
+            faults = 0
+            for move in range(len(moves)):
+                people, arrived, moved = now[moves[move, 0]], later[moves[move, 1]], flow[move]
+                # Comparisons are written so that NaN counts as a fault.
+                if not places[move, 1]:  # a REST
+                    for b in range(width):
+                        faults += not left[b] >= -tolerance
+                        step = people[b] * left[b]
+                        moved[b] = step
+                        arrived[b] += step
+                        left[b] = 1.0
+                    continue
+                chance = _read(places, move, cycle, low, width, spare)
+                for b in range(width):
+                    value = chance[b]
+                    faults += not value >= -tolerance
+                    left[b] -= value
+                    step = people[b] * value
                     moved[b] = step
                     arrived[b] += step
-                    left[b] = 1.0
-                continue
-            chance = _read(pool, places, move, cycle, spare)
-            for b in range(width):
-                faults += not chance[b] >= -tolerance
-                left[b] -= chance[b]
-                step = people[b] * chance[b]
-                moved[b] = step
-                arrived[b] += step
-            if move + 1 == len(moves) or moves[move + 1, 0] != moves[move, 0]:
+                if move + 1 == len(moves) or moves[move + 1, 0] != moves[move, 0]:
+                    for b in range(width):
+                        faults += not abs(left[b]) <= tolerance
+                        left[b] = 1.0
+            if faults:
+                return False
+            first, last = shares[cycle, 0], shares[cycle, 1]
+            for term in range(len(terms)):
+                rate, where, entry = terms[term, 0], terms[term, 1], len(moves) + term
+                weight = (
+                    _read(places, entry, cycle, low, width, spare) if places[entry, 1] else ones
+                )
+                total, worth = totals[term, low:], discount[rate]
+                if terms[term, 2]:
+                    moved, delay = flow[where], lag[rate, low:]
+                    for b in range(width):
+                        total[b] += weight[b] * worth[b] * delay[b] * moved[b]
+                else:
+                    before, after, fall = now[where], later[where], decay[rate, low:]
+                    for b in range(width):
+                        time = first * before[b] + last * fall[b] * after[b]
+                        total[b] += weight[b] * worth[b] * time
+            for rate in range(len(decay)):
+                worth, fall = discount[rate], decay[rate, low:]
                 for b in range(width):
-                    faults += not abs(left[b]) <= tolerance
-                    left[b] = 1.0
-        if faults:
-            return False
-        first, last = shares[cycle, 0], shares[cycle, 1]
-        for reward in range(len(rewards)):
-            outcome, where = rewards[reward, 0], rewards[reward, 1]
-            value = _read(pool, places, len(moves) + reward, cycle, spare)
-            total, worth = totals[outcome], discount[outcome]
-            if rewards[reward, 2]:
-                moved, delay = flow[where], lag[outcome]
-                for b in range(width):
-                    total[b] += value[b] * worth[b] * delay[b] * moved[b]
-            else:
-                before, after, fall = now[where], later[where], decay[outcome]
-                for b in range(width):
-                    total[b] += (
-                        value[b] * worth[b] * (first * before[b] + last * fall[b] * after[b])
-                    )
-        for outcome in range(len(decay)):
-            for b in range(width):
-                discount[outcome, b] *= decay[outcome, b]
-        if len(trace):
-            _copy(later, trace[cycle + 1])
-        if len(flows):
-            _copy(flow, flows[cycle])
-        now, later = later, now
+                    worth[b] *= fall[b]
+            if len(trace):
+                _copy(later, 0, trace[cycle + 1], low, width)
+            if len(flows):
+                _copy(flow, 0, flows[cycle], low, width)
+            now, later = later, now
     return True
 
 
 @njit(cache=True, nogil=True)
-def _copy(source: Floats, target: Floats) -> None:
+def _copy(source: Floats, origin: int, target: Floats, arrival: int, width: int) -> None:
     # A slice assignment would add seconds to the first compilation.
-    for row in range(source.shape[0]):
-        for b in range(source.shape[1]):
-            target[row, b] = source[row, b]
+    for row in range(len(source)):
+        given, taken = source[row, origin:], target[row, arrival:]
+        for b in range(width):
+            taken[b] = given[b]

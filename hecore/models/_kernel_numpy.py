@@ -25,26 +25,26 @@ def solve(job: Job) -> Result | None:
     def flow(move: int) -> Floats:
         return trace[:-1, chain.moves[move][0]] * probabilities[move]
 
-    totals = np.zeros(job.decay.shape)
-    for outcome, total in enumerate(totals):
-        rewards = [reward for reward in job.rewards if reward.outcome == outcome]
-        if not rewards:
-            continue
-        decay = job.decay[outcome]
+    counted = []
+    for decay in job.decay:
         decay = decay[:1] if decay.min() == decay.max() else decay
         discount = decay ** np.arange(cycles + 1.0)[:, None]
         first, last = job.shares[:, :1] * discount[:-1], job.shares[:, 1:] * discount[1:]
         by_row = np.zeros_like(discount)
         by_row[:-1] += first
         by_row[1:] += last
-        for _, where, on_move, value in rewards:
-            if on_move:
-                total += job.lag[outcome] * _summed(flow(where), discount[:-1], value)
-            elif len(value) == 1:
-                total += _summed(trace[:, where], by_row, value)
-            else:
-                total += _summed(trace[:-1, where], first, value)
-                total += _summed(trace[1:, where], last, value)
+        counted.append((discount[:-1], first, last, by_row))
+    totals = np.empty((len(job.terms), width))
+    for total, (rate, where, on_move, weight) in zip(totals, job.terms, strict=True):
+        discount, first, last, by_row = counted[rate]
+        if on_move:
+            factor = discount if weight is None else discount * weight
+            total[:] = job.lag[rate] * _summed(flow(where), factor)
+        elif weight is None:
+            total[:] = _summed(trace[:, where], by_row)
+        else:
+            total[:] = _summed(trace[:-1, where], first * weight)
+            total += _summed(trace[1:, where], last * weight)
     flows = np.empty((cycles, len(chain.moves) if job.keep_flows else 0, width))
     for move in range(flows.shape[1]):
         flows[:, move] = flow(move)
@@ -63,11 +63,9 @@ def _possible(chain: Chain, probabilities: list[Floats]) -> bool:
     return True
 
 
-def _summed(people: Floats, weight: Floats, value: Floats) -> Floats:
-    """The sum over time of people × weight × value, without a full-size temporary."""
-    if len(value) == 1:
-        return np.asarray(np.einsum("tb,tb->b", people, weight) * value[0])
-    return np.asarray(np.einsum("tb,tb->b", people, weight * value))
+def _summed(people: Floats, factor: Floats) -> Floats:
+    """The sum over time of a product, without a full-size temporary."""
+    return np.asarray(np.einsum("tb,tb->b", people, factor))
 
 
 def _by_cycle(moves: list[tuple[int, int]], probabilities: list[Floats], trace: Floats) -> None:

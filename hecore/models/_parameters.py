@@ -99,6 +99,7 @@ class Draws:
                 f"labelled ones have {len(self.index):,}."
             )
         self.columns = {name: frozen(_shrunk(values)) for name, values in self.columns.items()}
+        self.incomplete = {name for name, values in self.columns.items() if np.isnan(values.min())}
 
     def __len__(self) -> int:
         return len(self.index)
@@ -261,6 +262,6 @@ class Parameters:
     def _missing(self) -> tuple[str, int] | None:
         """The name and first column of a parameter that was read and holds a NaN."""
         for name, values in self.__read.items():
-            if values.dtype.kind == "f" and np.isnan(values.min()):
+            if name in self.__block.draws.incomplete and np.isnan(values).any():
                 return name, int(np.isnan(values).any(axis=0).argmax())
         return None
