@@ -1,12 +1,14 @@
-"""Effective draws a second on the Sick-Sicker calibration: `python -m tests.bayes.benchmark`."""
+"""Effective draws a second from the Sick-Sicker calibration."""
 
 import time
+from functools import partial
 
 import emcee
 import numpy as np
 
 import hecore as he
 from tests.bayes.sick_sicker import COUNTS, PRIORS, ROWS, calibration
+from tests.benchmarks.timing import Row
 from tests.models.sick_sicker import BASE, MORTALITY
 
 LOW, HIGH = np.array([prior.support for prior in PRIORS.values()]).T
@@ -32,34 +34,29 @@ def plain_log_posterior(point):
     return -0.5 * (((OBSERVED - predicted) / ERROR) ** 2).sum()
 
 
-def plain_emcee():
-    start = np.random.default_rng(1).uniform(LOW, HIGH, (32, 3))
+def plain_emcee(seed):
+    start = np.random.default_rng(seed).uniform(LOW, HIGH, (32, 3))
     sampler = emcee.EnsembleSampler(32, 3, plain_log_posterior)
-    sampler.run_mcmc(emcee.State(start, random_state=np.random.RandomState(1).get_state()), 1500)
+    sampler.run_mcmc(emcee.State(start, random_state=np.random.RandomState(seed).get_state()), 1500)
     return he.bayes.Posterior(dict(zip(PRIORS, sampler.get_chain(discard=250).T, strict=True)))
 
 
-def measure():
-    """Seconds of processor time, warm-up included, and the smallest bulk effective size."""
+def rate(run):
+    """The smallest bulk effective size for each second, warm-up included."""
+    began = time.perf_counter()
+    posterior = run()
+    seconds = time.perf_counter() - began
+    return posterior.summary().table["bulk_size"].min() / seconds
+
+
+def rows():
     ours = calibration()
     ours.log_likelihood(BASE)  # loads the compiled kernel
-    runs = {
-        "emcee, once a walker": plain_emcee,
-        "hecore emcee": lambda: ours.emcee(seed=1),
-        "hecore IMIS": lambda: ours.imis(seed=1),
-    }
-    results = {}
-    for name, run in runs.items():
-        began = time.process_time()
-        posterior = run()
-        seconds = time.process_time() - began
-        results[name] = seconds, posterior.summary().table["bulk_size"].min()
-    return results
-
-
-if __name__ == "__main__":
-    results = measure()
-    rates = {name: size / seconds for name, (seconds, size) in results.items()}
-    for name, (seconds, size) in results.items():
-        ratio = rates[name] / rates["emcee, once a walker"]
-        print(f"{name:<22}{seconds:6.2f} s  effective size {size:6,.0f}  {ratio:6.1f} times")
+    # Effective size varies from seed to seed, so each side is the median of three.
+    samplers = {"plain": plain_emcee, "emcee": ours.emcee, "IMIS": ours.imis}
+    found = [[rate(partial(run, seed=seed)) for run in samplers.values()] for seed in (1, 2, 3)]
+    plain, *rates = np.median(found, axis=0)
+    for name, mine in zip(list(samplers)[1:], rates, strict=True):
+        work = f"Sick-Sicker calibration by {name}, effective draws a second"
+        figures = f"{mine:,.0f}", f"{plain:,.0f}", f"{mine / plain:,.0f}× more"
+        yield Row(work, "emcee, plain NumPy once a walker", *figures, "20×", mine >= 20 * plain)
