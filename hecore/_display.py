@@ -117,11 +117,12 @@ def html_table(
     formats, headings = formats or {}, headings or {}
 
     def cell(tag: str, text: str, right: bool, scope: str = "") -> str:
-        style = "padding:.3em .7em;border-bottom:1px solid #8884;text-align:"
+        style = "padding:.3em clamp(.3em,1vw,.7em);border-bottom:1px solid #8884;text-align:"
         style += "right" if right else "left"
         style += ";white-space:nowrap" if right and tag == "td" else ""
-        # Without a floor, a crowded table sets a phrase one word to a line.
-        style += f";min-width:{min(len(text), 15)}ch" if not right else ""
+        # Without a floor, a crowded table sets a phrase one word to a line. On a phone the
+        # floor is lower, as a short line is better than a column out of sight.
+        style += f";min-width:min({min(len(text), 15)}ch,20vw)" if not right else ""
         scope = f' scope="{scope}"' if scope else ""
         return f'<{tag}{scope} style="{style}">{escape(text)}</{tag}>'
 

@@ -11,6 +11,7 @@ from html import escape
 from typing import Any
 from urllib.parse import unquote
 
+from hecore.charts._style import ROOM
 from hecore.publish._cache import fingerprint
 from hecore.publish._html import Element, parse
 
@@ -18,6 +19,8 @@ from hecore.publish._html import Element, parse
 PICTURES = "hecore-pictures:"
 # The room that a chart has on a wide page and on a phone, in pixels.
 _WIDE, _NARROW = 736, 343
+# And on a wide page, beside a panel.
+_BESIDE = 478
 _MOST_ROWS = 10
 
 
@@ -78,6 +81,7 @@ class StaticCopy:
     def __init__(self) -> None:
         self.pictures: dict[str, str] = {}
         self.notices: list[str] = []
+        self._room = _WIDE
 
     def output(self, mimetype: str, data: Any) -> str:
         if mimetype == "application/vnd.marimo+mimebundle":
@@ -107,7 +111,14 @@ class StaticCopy:
             return self._component(element.tag.removeprefix("marimo-"), element)
         # marimo removes handlers from the live copy too.
         attributes = {k: v for k, v in element.attributes.items() if not k.startswith("on")}
-        return str(Element(element.tag, attributes, [self._children(element)]))
+        room = self._room
+        if "he-side" in attributes.get("class", "").split() and not any(
+            "he-grid" in inner.attributes.get("class", "") for inner in element.walk()
+        ):
+            self._room = _BESIDE
+        inside = self._children(element)
+        self._room = room
+        return str(Element(element.tag, attributes, [inside]))
 
     def _component(self, kind: str, element: Element) -> str:
         match kind:
@@ -187,7 +198,7 @@ class StaticCopy:
         # The first chart is wanted at once; the others must not delay Python.
         loading = "lazy" if self.pictures else "eager"
         try:
-            wide = self._picture(specification, _WIDE)
+            wide = self._picture(specification, self._room)
             narrow = self._picture(specification, _NARROW)
         except (ImportError, ValueError) as error:
             reason = str(error).strip().partition("\n")[0]
@@ -201,7 +212,8 @@ class StaticCopy:
     def _picture(self, specification: Mapping[str, Any], width: int) -> str:
         import vl_convert
 
-        sized = _inline_data(dict(specification))
+        # With no container to measure, a title would wrap again after its room had been set aside.
+        sized = _inline_data(json.loads(json.dumps(specification).replace(ROOM, str(width))))
         if sized.get("width") == "container":
             sized["width"] = width
             sized.setdefault("autosize", {"type": "fit-x", "contains": "padding"})

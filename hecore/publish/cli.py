@@ -68,7 +68,12 @@ def _parser() -> argparse.ArgumentParser:
             help="a course folder (default: the current folder if it is one, else hecore's course)",
         )
         each.add_argument(
-            "--only", nargs="+", default=[], metavar="SLUG", help="leave out all other lessons"
+            "--only",
+            action="extend",
+            nargs="+",
+            default=[],
+            metavar="SLUG",
+            help="leave out all other lessons",
         )
     serve.add_argument("--port", type=int, help="default: the first free port from 2718")
     serve.add_argument(

@@ -15,7 +15,10 @@ from hecore.teach._markup import code_block, markdown, render
 
 
 class _Choice(Exercise):
-    """One tick box an option. marimo's radio buttons cannot show mathematics or code."""
+    """One tick box an option. marimo's radio buttons cannot show mathematics or code.
+
+    On the site, `choices.js` makes the boxes of a single choice behave as radio buttons.
+    """
 
     def _options(self) -> list[Any]:
         return list(self._get("options"))
@@ -140,7 +143,9 @@ class _FindError(_Choice):
 
     def _label(self, option: Any) -> str:
         line = self._get("lines")[option - 1]
-        return code_block(f"{option:<2} {line}") if self._get("code") else markdown(line)
+        if self._get("code"):
+            return code_block(f"{option:<2} {line}")
+        return markdown(f"**{option}.** {line}")
 
 
 def ask_choice(
@@ -218,7 +223,7 @@ def ask_error(
     mistakes: Any = (),
     code: bool = True,
 ) -> Exercise:
-    """Ask which line is wrong, counting from 1. With `code=False` the lines are Markdown.
+    """Ask which line is wrong, counting from 1. With `code=False` they are steps in Markdown.
 
     >>> ask_error(
     ...     "ratio", "Which line is wrong?", lines=["gain = new - old", "icer = gain / cost"],

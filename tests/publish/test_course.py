@@ -75,3 +75,9 @@ def test_an_import_that_the_browser_lacks_is_refused(make_course, tmp_path, caps
 def test_a_guarded_import_is_allowed(make_course):
     code = "try:\n        import numba\n    except ImportError:\n        import scipy.stats"
     assert checked_imports(load_course(make_course(code=code)).lessons[0]) == {"marimo", "scipy"}
+
+
+def test_every_only_counts(make_course, tmp_path, capsys):
+    options = ["--only", "absent", "--only", "one", "-o", str(tmp_path / "site")]
+    assert main(["build", str(make_course()), *options]) == 1
+    assert "absent" in capsys.readouterr().err

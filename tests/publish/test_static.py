@@ -1,7 +1,10 @@
+import re
+
 import marimo as mo
 import pandas as pd
 import pytest
 
+import hecore as he
 from hecore.publish._harvest import marked, sections
 from hecore.publish._html import parse
 from hecore.publish._static import StaticCopy
@@ -48,6 +51,22 @@ def test_a_chart_becomes_a_wide_and_a_narrow_picture():
     assert (widths["img"], widths["source"]) == ("736", "343")
     assert 'alt="Costs &quot;rise&quot;"' in str(tree)
     assert all("&lt;b&gt;A&lt;/b&gt;" in svg for svg in copy.pictures.values())
+
+
+@pytest.mark.parametrize("words", [12, 15])
+def test_a_long_title_lies_inside_its_picture(words):
+    copy = StaticCopy()
+    copy.output(*he.charts.lines([1000, 90_000], title="Word " * words, y_title="Cost")._mime_())
+    for svg in copy.pictures.values():
+        downwards = re.findall(r"translate\([^,]*,([^)]*)\)", svg.partition("Word")[0])
+        assert float(downwards[0]) + float(downwards[-2]) >= 0
+
+
+def test_a_chart_beside_a_panel_is_drawn_for_the_room_that_it_has():
+    chart = he.charts.lines([1, 2])
+    markup = mo.vstack([he.teach.side_by_side("Controls", chart), chart]).text
+    tree = parse(StaticCopy().output("text/html", markup))
+    assert [e.attributes["width"] for e in tree.walk() if e.tag == "img"] == ["478", "736"]
 
 
 def test_a_chart_that_cannot_be_drawn_is_reported():

@@ -175,3 +175,10 @@ def test_a_learners_text_stays_text():
     exercise._entered("def f(x): raise ValueError('<img src=x> *a*')")
     exercise._check()
     assert "&lt;img src=x&gt;" in exercise._html() and "<em>" not in exercise._html()
+
+
+def test_steps_of_reasoning_are_numbered():
+    exercise = he.teach.ask_error(
+        "s", "Which?", lines=["Add", "Halve"], answer=2, code=False, **HELP
+    )
+    assert [f"<strong>{n}.</strong>" in exercise._label(n) for n in (1, 2)] == [True, True]
