@@ -107,11 +107,15 @@ import hecore as he
 from tests.models import sick_sicker as s
 model, draws = s.model(), he.draw(s.UNCERTAIN, {draws}, seed=1)
 model.run(s.BASE)
+peaks = []
+def watched(*given):
+    peaks.append(tracemalloc.get_traced_memory()[1])
+    return model.arm(*given)
 tracemalloc.start()
-outcomes = model.run(draws)
-kept, peak = tracemalloc.get_traced_memory()
+outcomes = model.replace(arm=watched).run(draws)
+working = max(peaks) - outcomes.cost.size * 2 * 8
 unit = 1 if sys.platform == "darwin" else 1024
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit, peak - kept)
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit, working)
 """
 
 
@@ -125,7 +129,7 @@ def memory():
     work = "Sick-Sicker PSA of 1,000,000"
     yield Row(f"{work}, whole process", "", f"{whole:.0f} MB", "", "", "1,000 MB", whole <= 1000)
     sizes = f"{large:.0f} MB", f"{usual:.0f} MB", f"{large / usual:.1f}× the memory"
-    yield Row(f"{work}, beyond its results", "100,000 draws", *sizes, "flat", large <= 1.2 * usual)
+    yield Row(f"{work}, working memory", "100,000 draws", *sizes, "flat", large <= 1.2 * usual)
 
 
 def rows():
