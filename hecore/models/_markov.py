@@ -144,11 +144,19 @@ class MarkovModel:
 
     def replace(self, **changes: Any) -> MarkovModel:
         """A copy with some settings changed, such as ``count="half"``."""
-        settings = [setting.name for setting in dataclasses.fields(self) if setting.init]
+        settings = self._settings()
         for name in changes:
             if name not in settings:
                 raise ModelError(unknown_name("setting", name, settings))
-        return dataclasses.replace(self, **changes)
+        return MarkovModel(**settings | changes)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Read-only mappings cannot be pickled, and other processes need a pickle.
+        return partial(MarkovModel, **self._settings()), ()
+
+    def _settings(self) -> dict[str, Any]:
+        given = {f.name: getattr(self, f.name) for f in dataclasses.fields(self) if f.init}
+        return {k: dict(v) if isinstance(v, Mapping) else v for k, v in given.items()}
 
     def run(self, parameters: Given = None) -> Outcomes:
         """Total costs and effects, for a mapping of numbers or a DataFrame with a row a draw.

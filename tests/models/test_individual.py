@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -98,3 +100,8 @@ def test_with_shared_luck_a_lower_hazard_never_shortens_a_life():
     )
     assert (after["time"] >= before["time"]).all()
     assert (after["time"] > before["time"]).any()
+
+
+def test_a_model_survives_pickling():
+    again = pickle.loads(pickle.dumps(MODEL.replace(arm=len))).replace(arm=arm)
+    pd.testing.assert_frame_equal(again.run({"risk": 0.1}).cost, MODEL.run({"risk": 0.1}).cost)
