@@ -98,16 +98,16 @@ def _():
 def _():
     _options = [
         "It says that nobody can ever go to hospital",
+        "It makes the rows with large counts add to more than 1",
         "It gives no answer at all for the row out of Hex",
         "It treats a row of 2 moves as being as sure as a row of 746",
-        "Its rows do not add to 1",
     ]
     he.teach.ask_choice(
         "raw-shares",
         "What goes wrong if we use count ÷ row total as the transition matrix?",
         options=_options,
-        answer=_options[:3],
-        mistakes=[(_options[3], "Wherever a row has any counts, their shares do add to 1.")],
+        answer=[_options[0], *_options[2:]],
+        mistakes=[(_options[1], "Wherever a row has any counts, their shares do add to 1.")],
         hints=["Look at the Hex column, and then at the Hex row.", "Add up the Pex row for SFC."],
         solution="A column of zeros makes hospital impossible, when it is only rare. A row of zeros gives 0 ÷ 0. And a bare share carries no sign of how few moves lie behind it. One tool deals with all three.",
     )
@@ -123,11 +123,11 @@ def _():
 
     $$p_1^{y_1}\, p_2^{y_2} \cdots p_5^{y_5}.$$
 
-    The **prior** says what we believed beforehand. A **Dirichlet** distribution is a belief about shares that add to 1. It has a weight $a_j$ for each, and a density of the same form, $p_1^{a_1 - 1} \cdots p_5^{a_5 - 1}$. Bayes' theorem multiplies the two to give the **posterior**, our belief after the data. Multiplying adds the powers, so the posterior is simply
+    The **prior** says what we believed beforehand. We give it a **Dirichlet** distribution, which the lupus lesson used for shares that add to 1. It has a weight $a_j$ for each, and a density of the same form, $p_1^{a_1 - 1} \cdots p_5^{a_5 - 1}$. Bayes' theorem multiplies the two to give the **posterior**, our belief after the data. Multiplying adds the powers, so the posterior is simply
 
     $$\text{Dirichlet}(a_1 + y_1, \dots, a_5 + y_5).$$
 
-    So the prior's weights act as imaginary moves, added to the real ones. The mean of each probability is its weight over the row's total. We put the same weight in every cell, and call it the **scale**.
+    So the prior's weights act as imaginary moves, added to the real ones. The mean of each probability is its weight over the row's total. We put the same weight in every cell, and call it the **scale**. Adding 1 to each cell of a row, as we did for lupus, is a scale of 1. The lesson *Monte Carlo and Bayes' theorem* takes these ideas more slowly.
     """)
     return
 
@@ -236,7 +236,7 @@ def _():
 
     ## 3. Drawing a row
 
-    For a PSA we need random rows that add to 1. Drawing each probability on its own would not give that. The trick is to draw a positive number for each cell, from a gamma distribution whose shape is the cell's weight, and then to rescale them all.
+    For a PSA we need random rows that add to 1. Drawing each probability on its own would not give that. The trick is to draw a positive number for each cell, and then to rescale them all. Each comes from a gamma distribution, a skewed curve over the positive numbers, with the cell's weight as its *shape*, and here also as its mean.
     """)
     return
 
@@ -335,7 +335,7 @@ def _():
             ),
             he.teach.show_code(build_model),
             mo.md(
-                "What does a week after failure cost? The trial cannot say. Under both strategies our source, Baio's book, charges the average cost of the FP patients who have not failed, in that week and that draw. That takes two passes: `trace_of` runs the model for its trace alone, and the second run adds the costs."
+                "What does a week after failure cost? The table in section 1 has no price for it. Under both strategies our source, Baio's book, charges the average cost of the FP patients who have not failed, in that week and that draw. That takes two passes: `trace_of` runs the model for its trace alone, and the second run adds the costs."
             ),
             he.teach.show_code(run_book),
             he.charts.trace(
@@ -372,7 +372,7 @@ def _(at_means, base):
                 caption="Per patient over 12 weeks, with a scale of 1.",
             ),
             mo.md(
-                f"Running the mean matrix is not the same as averaging the runs, because a matrix is multiplied by itself 12 times. Decisions should rest on the second row. Notice, too, that 12 weeks of FP cost only £{WEEKS * COSTS['FP']['STW']:.2f}. The rest of the £{base.cost['FP'].mean():.0f} is exacerbations."
+                f"Running the mean matrix is not the same as averaging the runs, because a matrix is multiplied by itself 12 times. Decisions should rest on the second row. Notice, too, that 12 weeks of FP cost only £{WEEKS * COSTS['FP']['STW']:.2f}. The rest of the £{base.cost['FP'].mean():.0f} comes from exacerbations, directly or through the price of failure."
             ),
         ]
     )
@@ -479,7 +479,10 @@ def _(by_scale):
         options=["Little: both get the same prior", "It grows", "It turns into a saving"],
         answer="It turns into a saving" if _saves else "It grows",
         reveal=f"SFC minus FP becomes **{he.teach.money(by_scale[10].increments().cost['SFC'].mean(), '£')}**.",
-        hints=["Compare the totals of the STW row under the two strategies."],
+        hints=[
+            "Compare the totals of the STW row under the two strategies.",
+            "In which row do ten imaginary admissions count for more?",
+        ],
         solution=f"FP has only {COUNTS['FP'].loc['STW'].sum()} real moves out of STW, and SFC has {COUNTS['SFC'].loc['STW'].sum()}. The same ten imaginary admissions make a weekly risk of {_hex['FP']:.1%} on FP, and {_hex['SFC']:.1%} on SFC. The prior has invented a difference that the trial never saw.",
     )
     return
@@ -551,7 +554,7 @@ def _(evidence, extra_cost, gaps):
     _scale = min(gaps, key=lambda scale: abs(gaps[scale]))
     he.teach.ask_goal(
         "same-cost",
-        "Reset the counts. Using only the scale, make the two inhalers cost the same, to within £8.",
+        "Reset the counts. Using only the scale, make the two strategies' mean costs the same, to within £8.",
         panel=evidence,
         measure=extra_cost,
         target=0,
@@ -593,7 +596,7 @@ def _():
     mo.md("""
     ## 7. Four states, and an expert
 
-    When data cannot support a state, there are two honest remedies: ask less of them, or bring in other knowledge. Green's course does both. It merges Hex and Pex into one state, **Ex**, at £1,000 a week. The rows out of STW and UTW keep a scale of 1. The row out of Ex gets a prior from expert opinion.
+    When data cannot support a state, there are two honest remedies: ask less of them, or bring in other knowledge. Green's practicals do both. They merge Hex and Pex into one state, **Ex**, at £1,000 a week. The rows out of STW and UTW keep a scale of 1. The row out of Ex gets a prior from expert opinion.
 
     The order of the states is now STW, UTW, Ex, TF.
     """)
@@ -688,7 +691,7 @@ def _(four_means, mean_matrix):
     )
     he.teach.ask_number(
         "week-two",
-        "Use that matrix. A patient on SFC starts in STW. What is the chance that they are in STW two weeks later?",
+        "Use that matrix. A patient on SFC starts in STW. What is the chance that they are in STW two weeks later? Give a percentage, to one decimal place.",
         answer=_trace.loc[2, "STW"],
         tolerance=0.0015,
         unit="%",
@@ -708,13 +711,13 @@ def _(four_means, mean_matrix):
 @app.cell(hide_code=True)
 def _():
     mo.md("""
-    The course's solution also adds up differently from the book. It counts weeks 0 to 11 where the book counts 1 to 12, and it has its own price for a week of failure.
+    The practicals also add up differently from the book. They count weeks 0 to 11 where the book counts 1 to 12, and they have their own price for a week of failure.
     """)
     return
 
 
 @app.function
-def run_course(draws, costs=FOUR_STATE_COSTS):
+def run_practicals(draws, costs=FOUR_STATE_COSTS):
     trace = trace_of(draws, costs)
     failure = {}
     for strategy in STRATEGIES:
@@ -729,8 +732,8 @@ def run_course(draws, costs=FOUR_STATE_COSTS):
 def _():
     _draws = he.draw(four_state_rows(), 10_000, seed=1)
     four_trace = trace_of(_draws, FOUR_STATE_COSTS)
-    four_state = {"course": run_course(_draws), "book": run_book(_draws, FOUR_STATE_COSTS)}
-    he.teach.show_code(run_course)
+    four_state = {"practicals": run_practicals(_draws), "book": run_book(_draws, FOUR_STATE_COSTS)}
+    he.teach.show_code(run_practicals)
     return four_state, four_trace
 
 
@@ -764,7 +767,7 @@ def _():
         {
             "strategy": he.teach.choice("Occupancy on", STRATEGIES, value="SFC"),
             "rule": he.teach.choice(
-                "Add up", {"As the course does": "course", "As the book does": "book"}
+                "Add up", {"As the practicals do": "practicals", "As the book does": "book"}
             ),
         },
         title="The four-state model",
@@ -801,10 +804,10 @@ def _(four_state, four_trace, view):
 
 @app.cell(hide_code=True)
 def _(four_state):
-    _extra = four_state["course"].compare().loc["SFC"]
+    _extra = four_state["practicals"].compare().loc["SFC"]
     he.teach.ask_number(
         "four-state-benefit",
-        "Add up as the course does. At £50 a controlled week, what is the incremental net benefit of SFC over FP?",
+        "Add up as the practicals do. At £50 a controlled week, what is the incremental net benefit of SFC over FP?",
         answer=50 * _extra["incremental_effect"] - _extra["incremental_cost"],
         tolerance=1,
         unit="£",
@@ -814,7 +817,7 @@ def _(four_state):
             (_extra["icer"], "That is the ICER. We want a difference in pounds."),
         ],
         hints=["Take FP from SFC in the table.", r"Net benefit is $k\,\Delta E - \Delta C$."],
-        solution=f"SFC buys {_extra['incremental_effect']:.2f} more controlled weeks for £{_extra['incremental_cost']:.2f}. So 50 × {_extra['incremental_effect']:.3f} − {_extra['incremental_cost']:.2f} = **£{four_state['course'].eib(50).iloc[0, 0]:.2f}**.",
+        solution=f"SFC buys {_extra['incremental_effect']:.2f} more controlled weeks for £{_extra['incremental_cost']:.2f}. So 50 × {_extra['incremental_effect']:.3f} − {_extra['incremental_cost']:.2f} = **£{four_state['practicals'].eib(50).iloc[0, 0]:.2f}**.",
     )
     return
 
@@ -827,7 +830,7 @@ def _(base, by_scale, four_state):
     mo.vstack(
         [
             mo.md(
-                f"## The decision\n\nAcross our five versions, SFC gains between {min(_weeks):.1f} and {max(_weeks):.1f} controlled weeks. That comes from the data. Its extra cost runs from {he.teach.money(min(_costs), '£')} to {he.teach.money(round(max(_costs)), '£')}, and that comes from our assumptions. If a controlled week is worth more than £{max(map(icer, _all)):.0f}, SFC is the better buy in all five. Below that, we need evidence on admissions, which a 12-week trial is too small to give."
+                f"## The decision\n\nAcross our five versions, SFC gains between {min(_weeks):.1f} and {max(_weeks):.1f} controlled weeks. That comes from the data. Its extra cost runs from {he.teach.money(min(_costs), '£')} to {he.teach.money(round(max(_costs)), '£')}, and that comes from our assumptions. If a controlled week is worth more than about £{max(map(icer, _all)):.0f}, SFC is the better buy in all five. Below that, we need evidence on admissions, which a 12-week trial is too small to give."
             ),
             he.teach.remember(
                 [
@@ -845,7 +848,7 @@ def _(base, by_scale, four_state):
 
 @app.cell(hide_code=True)
 def _(base, by_scale, four_state, four_trace, mean_matrix):
-    _course, _last = four_state["course"], four_trace["SFC"].loc[WEEKS]
+    _practicals, _last = four_state["practicals"], four_trace["SFC"].loc[WEEKS]
     mo.vstack(
         [
             he.teach.comparison(
@@ -862,8 +865,18 @@ def _(base, by_scale, four_state, four_trace, mean_matrix):
                     ("SFC: Ex to Ex", mean_matrix.loc["Ex", "Ex"], "0.0099"),
                     ("SFC: in STW at week 12", _last["STW"], "0.3041"),
                     ("SFC: in TF at week 12", _last["TF"], "0.1635"),
-                    ("SFC: cost", _course.cost["SFC"].mean(), "£170.3", "By the course's rule"),
-                    ("SFC: controlled weeks", _course.effect["SFC"].mean(), "5.790", "The same"),
+                    (
+                        "SFC: cost",
+                        _practicals.cost["SFC"].mean(),
+                        "£170.3",
+                        "By the practicals' rule",
+                    ),
+                    (
+                        "SFC: controlled weeks",
+                        _practicals.effect["SFC"].mean(),
+                        "5.790",
+                        "The same",
+                    ),
                 ],
                 source="Baio (2013) for five states and Green (2022) for four. Both are simulations, so small differences are expected.",
             ),
@@ -874,7 +887,7 @@ def _(base, by_scale, four_state, four_trace, mean_matrix):
                     f"Its “ICER of 0” at scale 10 is only the lowest threshold tried. SFC dominates, and the ratio is about {he.teach.money(round(icer(by_scale[10])), '£')}.",
                     "Its code adds effects over weeks 0 to 12 but costs over weeks 1 to 12. Both strategies gain the same week, so the differences are unchanged.",
                     f"We find a peak EVPI of £{base.evpi(icer(base)).iloc[0]:.0f}, a little over its stated £40. TF is sometimes misprinted as TP.",
-                    "The course's cost of failure is not divided by the share who have not failed, so it is too low (section 7).",
+                    "The practicals' cost of failure is not divided by the share who have not failed, so it is too low (section 7).",
                 ],
                 source="Baio (2013), and for the last point Green (2022)",
             ),

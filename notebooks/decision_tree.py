@@ -192,7 +192,7 @@ def _():
     he.teach.ask_number(
         "path",
         lambda g: (
-            f"The chance of a whole path is the product of the probabilities along it. Suppose that a better therapy lets {g.recover:.0%} of patients recover, and that {g.relapse:.0%} of those relapse. What percentage of all its patients have a lasting recovery?"
+            f"The chance of a whole path is the product of the probabilities along it. Suppose that a better therapy lets {g.recover:.0%} of patients recover, and that {g.relapse:.0%} of those relapse. What percentage of all its patients have a lasting recovery, to one decimal place?"
         ),
         given={"recover": 0.4, "relapse": 0.25},
         another=lambda rng: {
@@ -421,7 +421,7 @@ def _():
         options=["Yes", "No"],
         answer="Yes" if _free > 0 else "No",
         reveal=f"Even free, it trails the antidepressant by **£{-_free:,.0f}** a patient. The small gap in the chance of recovery is worth more than the whole price.",
-        hints=["How far behind is CBT's net benefit? How much of that is its price?"],
+        hints=["How far behind is CBT's net benefit?", "How much of that gap is its price?"],
         solution=f"CBT is £{-lead_of_cbt():,.0f} behind. Taking away its price of £300 still leaves it £{-_free:,.0f} behind.",
     )
     return
@@ -471,9 +471,15 @@ def _(offer):
 
 
 @app.cell(hide_code=True)
-def _(offer):
-    _slope = lead_of_cbt(recover=0.045) - lead_of_cbt()
-    _tie = 0.044 - 0.001 * lead_of_cbt() / _slope
+def _():
+    behind = -lead_of_cbt()
+    gain_per_step = lead_of_cbt(recover=0.045) + behind
+    return behind, gain_per_step
+
+
+@app.cell(hide_code=True)
+def _(behind, gain_per_step, offer):
+    _tie = 0.044 + 0.001 * behind / gain_per_step
     he.teach.ask_goal(
         "draw-level",
         "Keep CBT's price at £300. Find the chance of recovery at which it draws level with the antidepressant.",
@@ -492,9 +498,9 @@ def _(offer):
         ],
         hints=[
             "Raise the chance of recovery until the two bars are the same length.",
-            f"Each step of 0.001 is worth about £{_slope:,.0f}.",
+            f"Each step of 0.001 is worth about £{gain_per_step:,.0f}.",
         ],
-        solution=f"CBT starts £{-lead_of_cbt():,.0f} behind and gains £{_slope:,.0f} for each 0.001. It draws level at **{_tie:.3f}**. So about {1000 * (_tie - 0.044):.0f} more recoveries in a thousand patients would overturn the decision.",
+        solution=f"CBT starts £{behind:,.0f} behind and gains £{gain_per_step:,.0f} for each 0.001. It draws level at **{_tie:.3f}**. So about {1000 * (_tie - 0.044):.0f} more recoveries in a thousand patients would wipe out the antidepressant's lead.",
     )
     return
 
@@ -674,7 +680,10 @@ def _(psa):
         options=list(_options),
         answer=min(_options, key=lambda option: abs(_options[option] - _worse)),
         reveal=f"It does so in **{_worse:.0%}** of {psa.draws:,} draws. They are the points left of the upright axis in the chart below. The deterministic run gave no hint of them.",
-        hints=["Look at how far the curves of section 4 overlap."],
+        hints=[
+            "Look at how far the curves of section 4 overlap.",
+            "How often would a draw from the antidepressant's curve be the lower of the two?",
+        ],
         solution="Each chance of recovery rests on only six recoveries, so the antidepressant's is often drawn lower than that of no treatment. The payoffs overlap too: in some draws, recovery is given fewer QALYs than no recovery. A fuller model would rule that out.",
     )
     return
@@ -970,9 +979,9 @@ def _(psa):
 
     A curve counts how often we would be wrong, but not by how much. So it should never make the choice: a strategy can win often by a little and lose rarely by a lot. Choose by mean net benefit, and use the doubt to ask whether more research is worth having.
 
-    At £20,000 per QALY, the antidepressant is the wrong choice in {(_regret > 0).mean():.0%} of draws. In those, it falls short of the winner by £{_regret[_regret > 0].mean():,.0f} on average. Over all the draws, that is a loss of **£{_regret.mean():,.0f} a patient**. It is what we would gain by learning every input exactly before choosing, and is called the *expected value of perfect information* (EVPI). Later lessons make much of it.
+    At £20,000 per QALY, the antidepressant is the wrong choice in {(_regret > 0).mean():.0%} of draws. In those, it falls short of the winner by £{_regret[_regret > 0].mean():,.0f} on average. Over all the draws, that is a loss of **£{_regret.mean():,.0f} a patient**. It is what we would gain by learning every input exactly before choosing, and is called the *expected value of perfect information* (EVPI). The next lesson gives its formula.
 
-    Our tree has one more weakness. It has no clock. A relapse next month counts the same as one in twenty years, and nobody recovers twice. We could add branches for every year, but they would soon number millions. When events repeat or their timing matters, we need the model of the next lesson, *A three-state Markov model*. The two can be joined, with a tree for the first few weeks and a Markov model at each leaf.
+    Our tree has one more weakness. It has no clock. A relapse next month counts the same as one in twenty years, and nobody recovers twice. We could add branches for every year, but they would soon number millions. When events repeat or their timing matters, we need the model of that lesson, *A three-state Markov model*. The two can be joined, with a tree for the first few weeks and a Markov model at each leaf.
     """)
     return
 
@@ -983,14 +992,14 @@ def _(best, psa, psa_steps):
         "what-to-advise",
         f"A committee says: “The antidepressant is best in only {best['Antidepressant']:.0%} of draws. That is far short of 95%, so we should stay with no treatment.” What is your advice?",
         options=[
-            "Agree, because the evidence is too weak to act on",
             "Offer the antidepressant, and consider more research",
+            "Agree, because the evidence is too weak to justify a change",
             "Run more draws, until the share reaches 95%",
         ],
         answer="Offer the antidepressant, and consider more research",
         mistakes=[
             (
-                "Agree, because the evidence is too weak to act on",
+                "Agree, because the evidence is too weak to justify a change",
                 f"No treatment is a choice too, and it is best in only {best['No treatment']:.0%} of draws.",
             ),
             (
@@ -1083,8 +1092,8 @@ def _(psa, psa_steps):
 def _():
     he.teach.errata(
         [
-            f"The Practicals supply a file of stored draws for this example, but they cannot have come from the stated inputs. Their mean cost for the antidepressant is £2,372, and those inputs give £{build_tree().run(he.means(DISTRIBUTIONS)).cost['Antidepressant'].iloc[0]:,.0f}. We make our own draws.",
-            "The Practicals' pairwise acceptability curves show the chance that the reference strategy wins. With no treatment as the reference, each is 100% minus the curve shown here. That is a convention more than a slip, but it is easy to misread.",
+            f"The practicals supply a file of stored draws for this example, but they cannot have come from the stated inputs. Their mean cost for the antidepressant is £2,372, and those inputs give £{build_tree().run(he.means(DISTRIBUTIONS)).cost['Antidepressant'].iloc[0]:,.0f}. We make our own draws.",
+            "The practicals' pairwise acceptability curves show the chance that the reference strategy wins. With no treatment as the reference, each is 100% minus the curve shown here. That is a convention more than a slip, but it is easy to misread.",
         ],
         source="Green (2022)",
     )

@@ -274,7 +274,7 @@ def _():
         options=list(_options),
         answer=min(_options, key=lambda option: abs(_options[option] - 1000 * _left)),
         reveal=f"It is worth **{he.teach.money(1000 * _left, '£')}**. A small rate adds up over a long time. That is hard on prevention, which pays now for rewards that come much later.",
-        hints=["At 3.5%, a value halves about every 20 years."],
+        hints=["At 3.5%, a value halves about every 20 years.", "So it halves twice."],
         solution=f"£1,000 ÷ 1.035⁴⁰ = £1,000 ÷ {1 / _left:.3f} = {he.teach.money(1000 * _left, '£')}.",
     )
     return
@@ -623,7 +623,7 @@ def _():
     he.teach.ask_number(
         "trade-off",
         lambda g: (
-            f"Amira would give up {g.lost} of her remaining {g.years} years to be free of her illness, but no more. What is her utility for living with it?"
+            f"Amira would give up {g.lost} of her remaining {g.years} years to be free of her illness, but no more. What is her utility for living with it, to two decimal places?"
         ),
         given={"lost": 3, "years": 20},
         another=lambda rng: {
@@ -631,7 +631,7 @@ def _():
             "years": int(rng.choice([20, 25, 30, 40])),
         },
         answer=lambda g: (g.years - g.lost) / g.years,
-        tolerance=0.005,
+        tolerance=0.006,
         mistakes=lambda g: [
             (
                 g.lost / g.years,
@@ -733,7 +733,7 @@ def _():
     he.teach.ask_number(
         "qaly-area",
         lambda g: (
-            f"Another patient's utility is {g.u[0]:g} at the start, {g.u[1]:g} after six months and {g.u[2]:g} after two years. How many QALYs is that, with no discounting?"
+            f"Another patient's utility is {g.u[0]:g} at the start, {g.u[1]:g} after six months and {g.u[2]:g} after two years. How many QALYs is that, with no discounting? Give at least two decimal places."
         ),
         given={"u": (0.4, 0.8, 0.7)},
         another=lambda rng: {
@@ -1044,7 +1044,7 @@ def _():
     With several strategies, it is not enough to compare each with usual care. A dear one can look fine against doing little, and poor against its real rival. Instead:
 
     1. List the strategies from cheapest to dearest.
-    2. Drop any that is dominated: another costs no more and gives more health.
+    2. Drop any that is dominated: another gives more health for no more money, or the same health for less.
     3. Work out each one's ICER against the one before it.
     4. If an ICER is higher than the next one, drop that strategy and go back to step 3. It is **extendedly dominated**. Anyone willing to pay its price for a QALY would do better to go on to the next strategy, whose extra QALYs are cheaper.
 
@@ -1115,16 +1115,21 @@ def drug_above_line(values):
 
 
 @app.cell(hide_code=True)
-def _(knee):
-    _highest = round(17_000 - drug_above_line({}))
+def _():
+    highest_cost = round(17_000 - drug_above_line({}))
+    return (highest_cost,)
+
+
+@app.cell(hide_code=True)
+def _(highest_cost, knee):
     he.teach.ask_goal(
         "join-the-frontier",
-        "Reset the strategies, then change only the drug's cost. Find the highest cost at which the drug is on the frontier.",
+        "Reset the strategies, then change only the drug's cost. Find the cost at which the drug just reaches the frontier.",
         panel=knee,
         measure=drug_above_line,
         target=0,
         tolerance=100,
-        answer={"drug_cost": _highest},
+        answer={"drug_cost": highest_cost},
         label="The drug's height above the line from exercise to surgery",
         unit="£",
         mistakes=[
@@ -1134,10 +1139,10 @@ def _(knee):
             )
         ],
         hints=[
-            "Lower the cost until the drug's hollow point fills in.",
+            "Lower the cost, and watch the drug's point come down towards the frontier.",
             "It must reach the straight line from exercise to surgery.",
         ],
-        solution=f"The drug's 6.8 QALYs are 30% of the way from exercise to surgery. Giving surgery to 30% of patients and exercise to the rest would yield the same health for 0.7 × £5,000 + 0.3 × £23,000 = **£{_highest:,}** a head. At any higher cost, that mix beats the drug.",
+        solution=f"The drug's 6.8 QALYs are 30% of the way from exercise to surgery. Giving surgery to 30% of patients and exercise to the rest would yield the same health for 0.7 × £5,000 + 0.3 × £23,000 = **£{highest_cost:,}** a head. At any higher cost, that mix beats the drug.",
     )
     return
 

@@ -75,9 +75,9 @@ def _():
 
     The model has four states. In **remission** the disease is quiet. In **active** disease there are symptoms, and a **flare** is a severe attack. The fourth state is death. A cycle is one year, and each year is classed by the worst disease seen in it.
 
-    The records hold {COUNTS.to_numpy().sum():,} pairs of years: where a patient was in one, and where they were in the next. To estimate the chance of a move from state $i$ to state $j$, divide its count by the total of its *row*, which is everyone who could have made it:
+    The records hold {COUNTS.to_numpy().sum():,} pairs of years: where a patient was in one, and where they were in the next. To estimate the chance of a move from state $i$ to state $j$, divide its count $n_{{ij}}$ by the total $n_i$ of its *row*, which is everyone who could have made it:
 
-    $$p_{{ij}} = \frac{{n_{{ij}}}}{{n_i}}$$
+    $$P(i, j) = \frac{{n_{{ij}}}}{{n_i}}$$
     """)
     return
 
@@ -135,7 +135,7 @@ def _():
     mo.vstack(
         [
             mo.md(
-                "The published results follow from probabilities rounded to two places, so we round ours to match. The cohort starts with 10% in remission, 85% in active disease and 5% in a flare."
+                "Our source is a lecture by Glick (2020). Its first-year results follow from probabilities rounded to two places, so we round ours to match. The cohort starts with 10% in remission, 85% in active disease and 5% in a flare."
             ),
             he.teach.table(
                 ROUNDED.rename(columns=SHORT),
@@ -152,7 +152,7 @@ def _():
     he.teach.ask_number(
         "after-a-year",
         lambda g: (
-            f"What percentage of the cohort is in the state “{g.state}” after one year? Use the rounded matrix."
+            f"What percentage of the cohort is in the state “{g.state}” after one year? Use the rounded matrix, and give one decimal place."
         ),
         given={"state": "Remission"},
         another=lambda rng: {"state": str(rng.choice(ALIVE))},
@@ -217,7 +217,7 @@ def _():
     he.teach.ask_number(
         "unseen",
         lambda g: (
-            f"Add 1 to each cell of the {g.state.lower()} row of the original counts. What probability does a move that was never seen now have? You may type a fraction."
+            f"Add 1 to each cell of the {g.state.lower()} row of the original counts. What probability does a move that was never seen now have? Type a fraction, or give three significant figures."
         ),
         given={"state": "Remission"},
         another=lambda rng: {"state": str(rng.choice(["Remission", "Flare"]))},
@@ -236,7 +236,7 @@ def _():
         hints=["The unseen move now has a count of 1.", "What is the row's new total?"],
         solution=lambda g: (
             f"The total goes from {COUNTS.loc[g.state].sum()} to {(n := COUNTS.loc[g.state].sum() + 4)}, so the probability is 1/{n} = **{1 / n:.5f}**. "
-            f"Wilson's upper limit for none in {n} is {wilson_upper_limit(n):.4f}. Our value is {1 / n / wilson_upper_limit(n):.0%} of that, well inside what the data allow."
+            f"For a row of {n}, Wilson's upper limit is {wilson_upper_limit(n):.4f}. Our value is {1 / n / wilson_upper_limit(n):.0%} of that, well inside what the data allow."
         ),
     )
     return
@@ -300,7 +300,7 @@ def _(unseen):
 @app.cell(hide_code=True)
 def _():
     mo.md(r"""
-    A zero is an assumption, and it deserves a sensitivity analysis like any other. We follow the source and keep the zeros. The next lesson, on asthma, puts this adding of counts on a proper footing.
+    A zero is an assumption, and it deserves a sensitivity analysis like any other. We follow the source and keep the zeros. The next lesson, *Asthma: uncertain transitions*, puts this adding of counts on a proper footing.
 
     ## 3. A rate is not a probability
 
@@ -451,9 +451,9 @@ def _():
 @app.cell(hide_code=True)
 def _():
     mo.md(r"""
-    To total a year, take each move in turn. Multiply the share $s_i$ who start in its state by the chance of the move and by its reward $w_{ij}$, and add up:
+    To total a year, take each move in turn. Multiply the share $x(i)$ who start in its state by the chance of the move and by its reward $w(i, j)$, and add up:
 
-    $$\text{reward for the year} = \sum_i \sum_j s_i \, p_{ij} \, w_{ij}$$
+    $$\text{reward for the year} = \sum_i \sum_j x(i) \, P(i, j) \, w(i, j)$$
 
     In the first year, two moves end in remission. They earn 0.10 × 0.59 × 0.9 and 0.85 × 0.07 × 0.8 QALYs. The function below does this for every destination.
     """)
@@ -478,7 +478,7 @@ def _():
     he.teach.ask_number(
         "first-year",
         lambda g: (
-            f"In the first year, how many QALYs come from the moves that end in “{g.state}”, for each member of the cohort?"
+            f"In the first year, how many QALYs come from the moves that end in “{g.state}”, for each member of the cohort? Give three significant figures."
         ),
         given={"state": "Flare"},
         another=lambda rng: {"state": str(rng.choice(["Active", "Flare", "Dead"]))},
@@ -777,10 +777,15 @@ def _():
 
 
 @app.cell(hide_code=True)
-def _(base, treatment):
-    _lead = base.eib([THRESHOLD]).iloc[0, 0]
-    _slope = _lead - lifetime(price=366).eib([THRESHOLD]).iloc[0, 0]
-    _price = 365 + _lead / _slope
+def _(base):
+    base_lead = base.eib([THRESHOLD]).iloc[0, 0]
+    years_paid = base_lead - lifetime(price=366).eib([THRESHOLD]).iloc[0, 0]
+    return base_lead, years_paid
+
+
+@app.cell(hide_code=True)
+def _(base_lead, treatment, years_paid):
+    _price = 365 + base_lead / years_paid
     he.teach.ask_goal(
         "break-even",
         r"Reset the controls. At what yearly price does the intervention just break even, at \$50,000 per QALY?",
@@ -801,7 +806,7 @@ def _(base, treatment):
             "Raise the price until the point reaches the threshold line.",
             r"There, the ICER is \$50,000.",
         ],
-        solution=f"At the base price, the incremental net benefit is {dollars(_lead)}. Each dollar on the price is paid for {_slope:.1f} discounted years. So the price can rise by {dollars(_price - 365)}, to **{dollars(_price)}** a year.",
+        solution=f"At the base price, the incremental net benefit is {dollars(base_lead)}. Each dollar on the price is paid for {years_paid:.1f} discounted years. So the price can rise by {dollars(_price - 365)}, to **{dollars(_price)}** a year.",
     )
     return
 
@@ -819,7 +824,7 @@ def _():
 
     $$\sqrt{\frac{1}{a} + \frac{1}{b} - \frac{1}{n_1} - \frac{1}{n_0}}$$
 
-    **A cost** is positive, and may have a long tail to the right. The **gamma distribution** suits it. Its mean is shape ÷ rate, and a larger shape makes it narrower for its size.
+    **A cost** is positive, and may have a long tail to the right. The **gamma distribution** suits it. It has two parameters, called shape and rate. Its mean is shape ÷ rate, and a larger shape makes it narrower for its size.
 
     The utilities stay fixed here, because our copy of the source does not give their spread.
     """)
@@ -925,17 +930,17 @@ def _():
         "why-dirichlet",
         "Three moves were seen out of a flare. Why not give each its own beta distribution, and draw them separately?",
         options=[
-            "Their means would be wrong",
-            "A draw could be negative",
             "The three draws need not add to 1",
+            "Their means would not match the counts",
+            "A draw could fall below 0 or above 1",
         ],
         answer="The three draws need not add to 1",
         mistakes=[
             (
-                "Their means would be wrong",
+                "Their means would not match the counts",
                 "Each beta would have the right mean, and even the right spread. The trouble comes when you put them together.",
             ),
-            ("A draw could be negative", "A beta always lies between 0 and 1."),
+            ("A draw could fall below 0 or above 1", "A beta always lies between 0 and 1."),
         ],
         hints=[
             "What must be true of every row of a transition matrix?",
@@ -1027,9 +1032,9 @@ def _(extra_cost, extra_qalys):
         "mean-of-ratios",
         "Why is the mean of the ratios so unsteady?",
         options=[
+            "There are too few draws, and a million would settle it",
             "A gain near zero gives an enormous ratio",
             "The ratio changes sign as the gain crosses zero",
-            "There are too few draws, and a million would settle it",
         ],
         answer=[
             "A gain near zero gives an enormous ratio",
@@ -1243,7 +1248,7 @@ def _(published_interval):
             "Does your colleague's interval contain the ICER itself?",
             "What does a negative $a$ do?",
         ],
-        solution=f"**The fourth step.** With $a$ negative, the interval lies outside the roots: {_low} or less, or {_high} or more. If we will pay less than {_high} per QALY, we can be 95% confident that the intervention is poor value. At no threshold can we be 95% confident that it is good value, since it may do harm.",
+        solution=f"**The fourth step.** With $a$ negative, the interval lies outside the roots: {_low} or less, or {_high} or more. So a payer whose threshold is under {_high} per QALY can turn the intervention down with 95% confidence. No payer can accept it with that confidence, however much they would pay, since it may do harm.",
     )
     return
 
@@ -1429,7 +1434,10 @@ def _():
                 "That chance is uncertain, but it is one number. Draw it once, for both strategies.",
             ),
         ],
-        hints=["Ask of each: is there one true value that a larger study would pin down?"],
+        hints=[
+            "Ask of each: is there one true value that a larger study would pin down?",
+            "If there is, it gets one draw, which both strategies share.",
+        ],
         solution="The relative risk and the mean cost of a stay are unknown facts about the world, so they belong. The chance of dying in a flare belongs too, but as one draw that both strategies share. Individual luck does not.",
     )
     return

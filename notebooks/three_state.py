@@ -253,7 +253,7 @@ def _():
     mo.md(r"""
     ## 3. The same model in the engine
 
-    From here on `hecore` does the looping, and checks every row as it goes. We describe the moves by name. `p` holds the inputs, `t` is the cycle (0, 1, 2…), and `he.REST` stands for whatever is left over. The drug cuts the chance of progressing by the fraction `p.effect`.
+    From here on the course's library, `hecore`, does the looping. Its *engine* checks every row as it goes. We describe the moves by name. `p` holds the inputs, `t` is the cycle (0, 1, 2…), and `he.REST` stands for whatever is left over. The drug cuts the chance of progressing by the fraction `p.effect`.
 
     The function also holds three options that we meet later. For now the variant is `"constant"`, and none of them applies.
     """)
@@ -343,14 +343,14 @@ def _():
         "rebuild",
         "To give our hand-written loops changing risks, where must the matrix be built?",
         options=[
-            "Once, before the loop over cycles",
-            "Inside the loop over cycles, before the cohort is moved",
+            "Once, before the loop over cycles, as it is at present",
             "Inside the loop over cycles, after the cohort is moved",
+            "Inside the loop over cycles, before the cohort is moved",
         ],
         answer="Inside the loop over cycles, before the cohort is moved",
         mistakes=[
             (
-                "Once, before the loop over cycles",
+                "Once, before the loop over cycles, as it is at present",
                 "Then every year would use the first year's risks.",
             ),
             (
@@ -408,7 +408,7 @@ def _():
     mo.md("""
     Switch between the strategies. The drug keeps people asymptomatic for longer, so Progressive peaks later and lower. It empties again, because people do not live long there.
 
-    Now push the chance of progressing to its top. Multiplied by the year, it outgrows what a row can hold. A spreadsheet would carry on with a negative number of people. The engine stops, and says where.
+    Now choose a variant in which progression rises, and push its chance to the top. Multiplied by the year, it outgrows what a row can hold. A spreadsheet would carry on with a negative number of people. The engine stops, and says where.
 
     ## 5. Costs and QALYs
     """)
@@ -450,7 +450,9 @@ def _():
 
             $$C = \sum_{t=1}^{45} \frac{\sum_i x_t(i)\, c(i)}{(1 + r)^t} + \text{death costs}$$
 
-            The sum starts at row 1: people are counted at the **end** of each year. A death is discounted from the start of its year. Both are the source's choices, and the last function states them. It starts one person, so results are per person.
+            The sum starts at row 1: people are counted at the **end** of each year. A death is discounted from the start of its year. Both are choices that we take from the published model.
+
+            In the code, an *arm* is one strategy's moves and rewards. The second function joins the arms into a model and states those two choices. It starts one person, so results are per person.
             """),
         ]
     )
@@ -532,7 +534,10 @@ def _(results):
             x_title="QALYs gained per person",
             y_title="Variant",
         ),
-        hints=["Half of a large risk is more than half of a small one."],
+        hints=[
+            "Half of a large risk is more than half of a small one.",
+            "If the same price buys more QALYs, what happens to the cost of each?",
+        ],
         solution="With constant risks most people pay for the drug for decades and would never have progressed. A rising risk gives it far more to prevent. Ageing then takes a little back, because those it protects die sooner of other things.",
     )
     return
@@ -682,7 +687,7 @@ def _():
     mo.md("""
     ## 6. Which deaths are charged?
 
-    This model has been published twice, with different answers. Some progressive patients die of the disease, and some of other things. Briggs charges the £1,000 only for **deaths from the disease**. Green's practicals charge it for **every death** of a progressive patient. Either can be defended, but you must know which you have.
+    This model has been published twice, with different answers. Some progressive patients die of the disease, and some of other things. Briggs, in the original, charges the £1,000 only for **deaths from the disease**. Green's practicals, which we have followed, charge it for **every death** of a progressive patient. Either can be defended, but you must know which you have.
     """)
     return
 
@@ -714,7 +719,7 @@ def _():
     mo.md("""
     ## 7. How sure are we?
 
-    None of the inputs is known exactly. In a **probabilistic sensitivity analysis** (PSA) each gets a distribution that expresses our doubt. We draw one value of every input, run both strategies on that draw, and repeat thousands of times.
+    None of the inputs is known exactly, so we run a probabilistic sensitivity analysis (PSA), as in *Decision trees*. Each input gets a distribution that expresses our doubt. We draw one value of every input, run both strategies on that draw, and repeat thousands of times.
     """)
     return
 
@@ -772,7 +777,7 @@ def _():
                 f"In {uncertain_inputs()['progression'].survival(_limit):.1%} of draws the first year's chance of progressing is over {_limit:.2%}, and the late cycles overflow as you saw in section 4. `cap=True` holds it to what the row has room for. That is safe here, since almost nobody is still asymptomatic by then. A cap is a modelling decision, so we write it in the open."
             ),
             mo.md(
-                f"Each point on the plane below is one of the {psa.draws:,} draws. The **acceptability curve** gives the share of draws in which a strategy has the higher net benefit, $NB = kE - C$. For the drug, that is the share of points under the threshold line. Move the threshold $k$, and watch the two together."
+                f"Each point on the plane below is one of the {psa.draws:,} draws. As before, the acceptability curve gives the share of draws in which a strategy has the higher net benefit, $NB = kE - C$. For the drug, that is the share of points under the threshold line. Move the threshold $k$, and watch the two together."
             ),
         ]
     )
@@ -833,7 +838,7 @@ def _(psa):
     mo.md(rf"""
     ## 8. What is the doubt costing?
 
-    The chance of being wrong ignores how much a wrong choice loses. Suppose that we could learn the true inputs first. In every draw we would pick that draw's winner, instead of one strategy for all. The average gain is the **expected value of perfect information**:
+    The chance of being wrong ignores how much a wrong choice loses. Suppose that we could learn the true inputs first. In every draw we would pick that draw's winner, instead of one strategy for all. The average gain is the **expected value of perfect information**, which we met briefly in *Decision trees*. With each maximum taken over strategies and each mean over draws,
 
     $$\text{{EVPI}} = \text{{mean}}\,(\max NB) - \max\,(\text{{mean}}\,NB).$$
 
@@ -916,7 +921,10 @@ def _():
         options=["It rises", "It stays the same", "It falls"],
         answer="It falls",
         reveal="The chart below has all three ways of drawing.",
-        hints=["What happens to the average of many independent draws?"],
+        hints=[
+            "What happens to the average of many independent draws?",
+            "Will the runs differ from each other more, or less?",
+        ],
         solution="High years and low years cancel within a run, so every run ends up near the average. The results look surer than they are.",
     )
     return
@@ -980,7 +988,7 @@ def _(ways):
                 caption="The last two columns are at £10,000 per QALY.",
             ),
             mo.md(
-                f"The ICERs are close, so a check of the ICER would pass all three. Yet drawing every cycle leaves only {_redrawn / _right:.0%} of the EVPI, and the two mistakes together make it {_both / _right:.1f} times too large. The EVPI peaks where the threshold equals the ICER, because there the choice is closest."
+                f"The ICERs are close, so a check of the ICER would pass all three. Yet drawing every cycle leaves only {_redrawn / _right:.0%} of the EVPI, and the two mistakes together make it {_both / _right:.1f} times what it should be. The EVPI peaks where the threshold equals the ICER, because there the choice is closest."
             ),
         ]
     )
@@ -1034,7 +1042,7 @@ def _(briggs, results):
                 [
                     "The PSA draws the transition inputs afresh in every cycle, which understates the EVPI (section 8).",
                     "Its solution also draws the states' costs and utilities separately for each strategy, which overstates the EVPI by more.",
-                    f"The practicals' ICER is £{icer(results['age']):,.0f} and not Briggs's, because they charge every death from Progressive (section 6).",
+                    f"Following the practicals gives an ICER of £{icer(results['age']):,.0f} and not Briggs's, because they charge every death from Progressive (section 6).",
                     "The model is said to have 46 cycles. It has 46 trace rows, and so 45 cycles.",
                     f"The rounded beta distributions do not all have the base values as their means. Beta(69, 4) has mean {he.Beta(69, 4).mean:.3f}, not 0.95.",
                 ],

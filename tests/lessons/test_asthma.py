@@ -57,9 +57,9 @@ def test_four_state_rows(row, mean):
 
 def test_four_states_by_both_rules():
     rows, costs = book.four_state_rows(), book.FOUR_STATE_COSTS
-    near(book.icer(book.run_course(he.means(rows))), 24.759237, 1e-5)
+    near(book.icer(book.run_practicals(he.means(rows))), 24.759237, 1e-5)
     draws = he.draw(rows, 10_000, seed=1)
-    trace, course = book.trace_of(draws, costs), book.run_course(draws)
+    trace, course = book.trace_of(draws, costs), book.run_practicals(draws)
     near(trace["SFC"].loc[12], [0.3024, 0.5278, 0.0058, 0.1639], 0.003)
     near(trace["FP"].loc[12], [0.1047, 0.5960, 0.0056, 0.2937], 0.003)
     near(course.cost.mean(), [117.0, 171.3], 1.8)
