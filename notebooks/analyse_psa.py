@@ -106,8 +106,8 @@ def _():
     |:--|:--|
     | Wide | A row for each draw, with headings such as `cost_A` and `QALYs Usual care`, in any order |
     | Long | The columns `draw`, `strategy`, `cost` and `effect` |
-    | Alternating | Effect, cost, effect, cost, as for BCEA |
-    | Separate | Files or sheets named for costs, effects and parameters, as for SAVI |
+    | Alternating | Effect, cost, effect, cost, as for the R package BCEA |
+    | Separate | Files or sheets named for costs, effects and parameters, as for the web tool SAVI |
     | Increments | Only differences, with headings such as `Incremental cost` and `inc_qaly` |
 
     There is no need to tidy up first. Title rows, currency signs, decimal commas and R's row names are all understood. The limits are 600 MB, 2 million rows, 5,000 columns and 30 million cells, though a browser may run out of memory sooner. A large CSV opens faster than a large workbook.

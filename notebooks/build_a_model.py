@@ -1,12 +1,16 @@
 import marimo
 
-app = marimo.App()
+__generated_with = "0.25.2"
+app = marimo.App(app_title="Build your own model")
 
 with app.setup:
     import marimo as mo
     import pandas as pd
 
     import hecore as he
+
+    # Without the MIN, some draws leave less than nothing for staying in the last cycles.
+    WANING = "MIN(IF(cycle < 10, risk * (1 - drug_effect), risk), 1 - death)"
 
 
 @app.function
@@ -95,7 +99,7 @@ def _():
             | The clock | `cycle` (0, 1, 2…), `time` and `age` (years, as the cycle begins), `cycle_length` |
             | A rate as a probability | `1 - EXP(-rate * cycle_length)` |
             | A yearly probability for one cycle | `1 - (1 - p)^cycle_length` |
-            | A Weibull risk | `1 - EXP((time / scale)^shape - ((time + cycle_length) / scale)^shape)` |
+            | A risk that rises or falls with time (Weibull) | `1 - EXP((time / scale)^shape - ((time + cycle_length) / scale)^shape)` |
             | An effect that ends | `IF(time < 5, risk * relative_risk, risk)` |
             | A life table | `mortality(age)` or `VLOOKUP(age, mortality, 2)` |
             | What the other moves leave | `rest` |
@@ -114,6 +118,15 @@ def _():
             With only `sd`, the mean is the parameter's value. Use the standard error of the estimate, not the spread between patients.
             """),
         }
+    )
+    return
+
+
+@app.cell(hide_code=True)
+def _():
+    he.teach.note(
+        "In the Sick-Sicker starting point, mortality is a curve fitted to the 2015 US life table, and the distributions of the three calibrated parameters approximate their posterior. To use your own life table, load it in the Lookups tab and set `death_rate` to `mortality(age)`.",
+        kind="reconstructed",
     )
     return
 
@@ -180,7 +193,7 @@ def _():
     mo.md("""
     ## How sure is the answer?
 
-    The tornado moves one parameter at a time across its range. The probabilistic analysis draws them all together from their distributions.
+    The tornado diagram moves one parameter at a time across its range, and puts the widest swing in net benefit on top. The probabilistic analysis (PSA) draws them all together from their distributions.
     """)
     return
 
@@ -323,6 +336,10 @@ def _(icer, three_state):
                 icer(three_state.replace(cost_discount="3.5%")),
                 "Only costs are at 3.5% there. Effects have a rate of their own.",
             ),
+            (
+                icer(three_state.replace(effect_discount="3.5%")),
+                "Only effects are at 3.5% there. Costs have a rate of their own.",
+            ),
         ],
         hints=["The rates are in the Settings tab.", "There are two of them."],
         solution="Set both rates to `3.5%` and read the line under the tables. The ICER falls, because the drug's gains come later than its costs.",
@@ -342,21 +359,21 @@ def _(icer, three_state):
     he.teach.ask_number(
         "waning",
         "Suppose that the drug works for the first ten cycles only, though people go on taking it. What is its ICER?",
-        answer=lambda g: _with_drug_row("IF(cycle < 10, risk * (1 - drug_effect), risk)"),
+        answer=lambda g: _with_drug_row(WANING),
         tolerance=2,
         unit="£",
         mistakes=lambda g: [
             (
-                _with_drug_row("IF(cycle <= 10, risk * (1 - drug_effect), risk)"),
+                _with_drug_row(WANING.replace("<", "<=")),
                 "That gives it eleven cycles: the first is cycle 0.",
             ),
             (icer(three_state), "That is the ICER with a lifelong effect."),
         ],
         hints=[
             "Only the drug's row of the Transitions tab changes.",
-            "`IF(test, value if true, value if false)` can test `cycle`.",
+            "`IF(test, value if true, value if false)` can test `cycle`. Put it inside the `MIN` that is there, which stops the moves adding to more than 1.",
         ],
-        solution="In the drug's row write `IF(cycle < 10, risk * (1 - drug_effect), risk)`. Cycles 0 to 9 are the first ten. How long an effect lasts is seldom known from a trial, and it often matters more than any one parameter.",
+        solution=f"In the drug's row write `{WANING}`. Cycles 0 to 9 are the first ten. How long an effect lasts is seldom known from a trial, and it often matters more than any one parameter.",
     )
     return
 
@@ -389,15 +406,6 @@ def _(icer, starts, three_state):
             ),
         ],
         source="Briggs and Sculpher (1998); Alarid-Escudero et al. (2019)",
-    )
-    return
-
-
-@app.cell(hide_code=True)
-def _():
-    he.teach.note(
-        "In the Sick-Sicker starting point, mortality is a curve fitted to the 2015 US life table, and the distributions of the three calibrated parameters approximate their posterior. To use your own life table, load it in the Lookups tab and set `death_rate` to `mortality(age)`.",
-        kind="reconstructed",
     )
     return
 

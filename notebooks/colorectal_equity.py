@@ -65,7 +65,7 @@ def _():
 @app.cell(hide_code=True)
 def _():
     he.teach.opening(
-        "New Zealand's health service is offered two treatments for colorectal (bowel) cancer. The stronger one costs five times as much. **Which should it fund?** Māori, the country's Indigenous people, face worse survival from this cancer and worse health outside it. Does the usual arithmetic help to close that gap, or count it against them?",
+        "New Zealand's health service is offered two treatments for colorectal (bowel) cancer. The stronger one costs five times as much. **Which should it fund?** Māori, the country's Indigenous people, face inequities in health: poorer survival from this cancer, and more illness and earlier death from other causes. Does the usual arithmetic help to close those gaps, or count them against the people who bear them?",
         aims=[
             "Model a population as strata, and read off any subgroup",
             "Turn two competing hazards into monthly probabilities",
@@ -73,7 +73,7 @@ def _():
             "Explain how group-specific inputs can build an inequity into an ICER",
             "Find the equity weight at which a decision changes",
         ],
-        minutes=75,
+        minutes=90,
     )
     return
 
@@ -199,7 +199,7 @@ def _():
     mo.md(r"""
     ## 2. Two ways to die
 
-    A *hazard* is the rate at which an event strikes those still at risk. Each patient faces two.
+    As in the lupus lesson, a *hazard* is the rate at which an event strikes those still at risk. Each patient faces two.
 
     **Excess mortality**, $h_c$, is the death rate that the cancer adds to that of similar people without it. It is high just after diagnosis and falls fast. After eight years it is taken to be zero, which is called statistical cure. The report gives it as a regression. The loop below only draws a smooth curve through time, called a spline; the lines after it move that curve up or down for each stratum.
 
@@ -245,7 +245,7 @@ def background_mortality(p, t):
     in_2006 = 0.000319 + at_50 * np.exp(ageing * (age - 50))
     area = 1.41 ** ((p.deprivation - 1) * (110 - age) / 60)
 
-    # The calendar switch ends the faster Māori decline in 2026.
+    # Māori mortality falls faster, until 2026 if the calendar switch is on.
     faster = p.maori * (5 + years - p.calendar_switch * np.maximum(years - 15, 0))
     fall = faster * np.log1p(p.decline_maori)
     fall = fall + (5 + years - faster) * np.log1p(p.decline_non_maori)
@@ -305,9 +305,11 @@ def _(patient):
 @app.cell(hide_code=True)
 def _():
     mo.md(r"""
-    The two causes are **competing risks**: whichever comes first prevents the other. So we convert them to probabilities together. A treatment multiplies the cancer hazard by a *hazard ratio* $\theta$, here 1, 0.8 or 0.6. The total hazard decides how many die in a month, and each cause takes its share:
+    The two causes are **competing risks**: whichever comes first prevents the other. So we convert them to probabilities together. A treatment multiplies the cancer hazard by a *hazard ratio* $HR$, here 1, 0.8 or 0.6. The total hazard decides how many die in a month, and each cause takes its share:
 
-    $$h = \theta h_c + h_o \qquad p_{\text{cancer}} = \left(1 - e^{-h/12}\right) \frac{\theta h_c}{h}$$
+    $$h = HR \times h_c + h_o$$
+
+    $$p_{\text{cancer}} = \left(1 - e^{-h/12}\right) \frac{HR \times h_c}{h}$$
 
     The 12 is there because the hazards are yearly and a cycle is a month. In the model, `he.competing_risks` does this. Write it once yourself.
     """)
@@ -398,7 +400,7 @@ def _():
     he.teach.ask_number(
         "halys",
         lambda g: (
-            f"A patient's background morbidity is {g.b}. How many HALYs do they get from nine months at a disability weight of 0.43? Do not discount."
+            f"A patient's background morbidity is {g.b}. How many HALYs do they get from nine months at a disability weight of 0.43? Do not discount, and give three decimal places."
         ),
         given={"b": 0.14},
         another=lambda rng: {"b": int(rng.integers(8, 31)) / 100},
@@ -420,7 +422,7 @@ def _():
 def _():
     he.teach.ask_error(
         "remission",
-        "The report gives two speeds for the fading of the remission weight, and a reader tries to reconcile them. Which step is wrong?",
+        "The report gives two speeds for the fading of the remission weight, and a reader tries to reconcile them. Which is the **first** step to go wrong?",
         lines=[
             "The weight is 0.25 when remission begins.",
             "The report's text has it fall by 1.84% a month.",
@@ -756,10 +758,15 @@ def _(cases, first_step, treatment):
 
 
 @app.cell(hide_code=True)
-def _(first_step, overall, treatment):
-    _free = first_step({"price": 0, "ratio": 0.8})["icer"]
-    _slope = (overall["icer"].iloc[1] - _free) / 1000
-    _price = (20_000 - _free) / _slope
+def _(first_step):
+    icer_if_free = first_step({"price": 0, "ratio": 0.8})["icer"]
+    return (icer_if_free,)
+
+
+@app.cell(hide_code=True)
+def _(first_step, icer_if_free, overall, treatment):
+    _slope = (overall["icer"].iloc[1] - icer_if_free) / 1000
+    _price = (20_000 - icer_if_free) / _slope
     he.teach.ask_goal(
         "break-even-price",
         "With the hazard ratio at 0.8, find the monthly price at which Intervention 1 costs \\$20,000 per HALY.",
@@ -780,7 +787,7 @@ def _(first_step, overall, treatment):
             "Note the ICER at a price of 0, and at 1,000.",
             "The ICER is a straight line in the price.",
         ],
-        solution=f"The ICER is {dollars(_free)} for a free treatment, and rises by {_slope:.2f} for each dollar of price. It reaches \\$20,000 at {dollars(_price)} a month.",
+        solution=f"The ICER is {dollars(icer_if_free)} for a free treatment, and rises by {_slope:.2f} for each dollar of price. It reaches \\$20,000 at {dollars(_price)} a month.",
     )
     return
 
@@ -864,8 +871,8 @@ def _(cost_by_rate, icers_at, model):
         index={
             "haly_discount": "HALY discount rate",
             "cost_discount": "Cost discount rate",
-            "decline_non_maori": "Non-Māori decline",
-            "decline_maori": "Māori decline",
+            "decline_non_maori": "Mortality fall, non-Māori",
+            "decline_maori": "Mortality fall, Māori",
             "remission_decay": "Remission decay",
         }
     )
@@ -878,7 +885,7 @@ def _(cost_by_rate, icers_at, model):
                 caption="Total costs and ICERs by the discount rate for costs, as in the report's Table 4. HALYs stay at 3%.",
             ),
             mo.md(
-                "A *tornado diagram* moves one input at a time between two limits, and puts the widest swing on top. Here both discount rates run from 1% to 5%. The yearly decline in background mortality runs from 1% to 2% for non-Māori and to 3% for Māori. The monthly decay of the remission weight runs from 1% to 3%."
+                "As in the Sick-Sicker lesson, a *tornado diagram* moves one input at a time between two limits, and puts the widest swing on top. Here both discount rates run from 1% to 5%. The yearly decline in background mortality runs from 1% to 2% for non-Māori and to 3% for Māori. The monthly decay of the remission weight runs from 1% to 3%."
             ),
             he.charts.tornado(_named, title="The discount rate for HALYs matters most"),
             mo.md(
@@ -894,7 +901,7 @@ def _():
     mo.md(r"""
     ## 7. Uncertainty
 
-    A probabilistic sensitivity analysis (PSA) draws the uncertain inputs many times, and runs the model for each draw. The report has five: three hazard ratios, which are normal, and two prices, which are gamma, so never negative. One draw holds for every month and stratum. The hazard ratio for Baseline is a device that the authors added for demonstration.
+    A probabilistic sensitivity analysis (PSA) draws the uncertain inputs many times, and runs the model for each draw. The report has five: three hazard ratios, which are normal, and two prices, which are gamma, so never negative. One draw holds for every month and stratum. Baseline would not normally have a hazard ratio of its own: the authors gave it one only to show the method.
     """)
     return
 
@@ -1044,7 +1051,7 @@ def _():
     mo.md("""
     ## 8. When an inequity becomes an input
 
-    Māori patients face a higher death rate from this cancer. So a treatment that cuts that rate by a fifth saves more Māori lives for every hundred people treated.
+    Māori patients face a higher death rate from this cancer. So a treatment that cuts that rate by a fifth averts more deaths among a hundred Māori patients than among a hundred non-Māori patients.
     """)
     return
 
@@ -1079,7 +1086,7 @@ def _(cases, maori, model, non_maori, strata):
         answer="Non-Māori",
         reveal=_averted,
         hints=["The gain is the deaths averted, times the HALYs counted for each."],
-        solution="More Māori deaths are averted, but the model counts fewer HALYs for each one. The second effect is the larger.",
+        solution="For every hundred patients, more deaths are averted among Māori, but the model counts fewer HALYs for each one. The second effect is the larger.",
     )
     return (gains,)
 
@@ -1087,7 +1094,7 @@ def _(cases, maori, model, non_maori, strata):
 @app.cell(hide_code=True)
 def _():
     mo.md("""
-    The model values an averted death by the years that follow it, and by the health of those years. Existing inequities make both lower for Māori. That is not a difference in the worth of a life. But if funding follows the ICER, it acts like one: a disadvantage today becomes a reason for lower priority tomorrow.
+    The model values an averted death by the years that follow it, and by the health of those years. Because of today's inequities, it expects Māori to have fewer of those years, and in poorer health. No life is worth less for that. But if funding follows the ICER, it is treated as if it were: a disadvantage today becomes a reason for lower priority tomorrow.
 
     The report exposes this with four scenarios. They lend Māori the non-Māori *background* values, using the two `borrow` switches in the code. Cancer mortality and the number of cases stay as they are, and so do all the non-Māori results.
     """)
@@ -1161,10 +1168,10 @@ def _():
 
 @app.cell(hide_code=True)
 def _(maori):
-    _options = ["Māori HALYs", "Māori costs", "Māori survival", "The ICERs for Māori"]
+    _options = ["Their HALYs", "Their costs", "Their survival", "Their ICERs"]
     he.teach.ask_choice(
         "what-changes",
-        "Go from scenario 0 to scenario 2, which borrows only background **morbidity**. Choose everything that changes.",
+        "Go from scenario 0 to scenario 2, which borrows only background **morbidity**. What changes in the results for Māori patients?",
         options=_options,
         answer=[_options[0], _options[3]],
         mistakes=[
@@ -1251,9 +1258,15 @@ def _(equity, maori, non_maori):
 
 
 @app.cell(hide_code=True)
-def _(cases, maori):
+def _(cases, maori, non_maori, overall):
+    _for_all = switching_weight(
+        overall["incremental_cost"].iloc[2],
+        maori[0]["incremental_effect"].iloc[2],
+        non_maori["incremental_effect"].iloc[2],
+        25_000,
+    )
     mo.md(f"""
-    The weights needed are large because the decision covers everyone, and Māori are {cases[1] / cases.sum():.0%} of the cases. A decision about Māori patients alone turns much sooner. In scenario 0, at a threshold of \\$25,000, their step to Intervention 2 needs a weight of only {maori[0]["icer"].iloc[2] / 25_000:.2f}.
+    In scenario 0, at a threshold of \\$25,000, the step to Intervention 2 needs a weight of {_for_all:.2f}. That is large because the decision covers everyone, and Māori are {cases[1] / cases.sum():.0%} of the cases. A decision about Māori patients alone would turn at a weight of only {maori[0]["icer"].iloc[2] / 25_000:.2f}.
 
     Two cautions. A weight on top of scenario 3 makes two adjustments, so say what each is for. And the money comes from other patients, some of them Māori. Our formula gives their lost health a weight of 1; a full *distributional* analysis would weight the losses too.
     """)
@@ -1268,7 +1281,7 @@ def _():
     he.teach.ask_number(
         "switching-weight",
         lambda g: (
-            f"Another programme costs {dollars(g.cost)} more than current care. It gains {g.own} HALYs for Māori and {g.others} for non-Māori. The threshold is {dollars(g.k)}. At what equity weight does it break even?"
+            f"Another programme costs {dollars(g.cost)} more than current care. It gains {g.own} HALYs for Māori and {g.others} for non-Māori. The threshold is {dollars(g.k)}. At what equity weight does it break even, to two decimal places?"
         ),
         given={"cost": 6_000_000, "own": 60, "others": 210, "k": 20_000},
         another=lambda rng: {
@@ -1362,14 +1375,14 @@ def _(maori, model, non_maori, strata):
             "The equation for excess mortality leaves out the term for age group, though the report defines it. The published results need it, so we include it.",
             "Table 3 has the remission weight fall by “0.20%” a year. This must mean 20%, which matches the 1.84% a month given elsewhere.",
             "The standard deviation of Intervention 2's hazard ratio is 0.04 in Table 3 and 0.05 in the text. Only 0.05 gives the published spread.",
-            f"The faster decline in Māori mortality is meant to end in 2026, but the formula tests the year of diagnosis, so it never ends for this cohort. We follow the formula. With `calendar_switch` set to 1, Māori HALYs at Baseline go from {maori[0]['effect'].iloc[0]:.1f} to {_switched:.1f}.",
-            "The formula for the treatment's price runs to cycle 7, and the text says six months. Six is right: the formula's counter runs one ahead of the month.",
+            f"The faster decline in Māori mortality is meant to end in 2026, but the formula looks at when people were diagnosed, so for this cohort it never ends. We follow the formula. With `calendar_switch` set to 1, Māori HALYs at Baseline go from {maori[0]['effect'].iloc[0]:.1f} to {_switched:.1f}.",
+            "The formula for the treatment's price runs to cycle 7, and the text says six months. Six is right: the formula calls the first month cycle 2.",
             "The text lets last-year-of-life costs replace those of the first year, and the formulas do not. The results follow the formulas, as we do.",
             "Mortality rates are sometimes called monthly, but they are yearly. Each “reduction” divides by one plus the rate, and does not multiply by one minus it.",
             f"The text calls Intervention 2 slightly better value for Māori when compared with Baseline. In Table 7 that holds only against Intervention 1. Against Baseline we find {_over_baseline(maori[0])} per HALY for Māori and {_over_baseline(non_maori)} for non-Māori, and Table 7 implies the same order.",
             "Smaller slips: Table 7 seems to cut digits off, not round them; an upper limit in Table 6 has lost a digit; discount rates of 0.01 to 0.05 appear as 0.1 to 0.5; and the five uncertain inputs are once counted as six.",
             "The conditions on the terms for ages 65 and over are garbled. They do not affect these strata. To extend the model, read year 1 as months 1 to 12 and year 2 as months 13 to 24.",
-            "Where the report is unclear, we chose. Age is the middle of its band. The mortality table is for 2006. The spline is in years. Month 1 is discounted. A band's population is used once. Scenarios 1 and 3 keep the Māori rate of decline. Reaching 110 earns no closing reward.",
+            "Where the report is unclear, we chose. Age is the middle of its band. The mortality table is for 2006. The spline is in years. Month 1 is discounted. A band's population is used once. Scenarios 1 and 3 keep the faster yearly fall in Māori mortality. Reaching 110 earns no closing reward.",
         ],
         source="Kvizhinadze, Ikeda and Blakely (2012)",
     )

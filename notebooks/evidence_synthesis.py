@@ -137,7 +137,7 @@ def _():
                 x_domain=(0, 0.32),
             ),
             mo.md(
-                f"Complete pooling gives {with_interval(together.iloc[0, :3], '{:.1%}')}, which looks precise. But the intervals of studies 2 and 9 do not come near each other, or even reach that estimate. Winters differ, and so do places. Yet no pooling is wasteful too: study 1 saw no cases in 23 people, and nobody believes that its risk was nil."
+                f"Complete pooling gives {with_interval(together.iloc[0, :3], '{:.1%}')}, which looks precise. But the intervals of studies 2 and 9 do not come near each other, or even reach that estimate. Winters differ, and so do places. Yet refusing to pool is wasteful: study 1 saw no cases in 23 people, and nobody believes that its risk was nil."
             ),
         ]
     )
@@ -153,7 +153,7 @@ def _():
 
     $$\theta_s = \text{logit}(p_s) \sim \text{Normal}(\mu, \text{sd } \sigma)$$
 
-    This is a **random-effects** model, or **partial pooling**. The *logit* of a probability is its log odds, $\ln[p/(1-p)]$. It can be any number, so a normal distribution suits it, and `he.expit` turns it back into a probability. The mean $\mu$ describes a typical study, and $\sigma$ says how much studies truly differ.
+    This is a **random-effects** model, or **partial pooling**. As in *Costs and effects from a trial*, the *logit* of a probability is its log odds, $\ln[p/(1-p)]$. It can be any number, so a normal distribution suits it, and `he.expit` turns it back into a probability. The mean $\mu$ describes a typical study, and $\sigma$ says how much studies truly differ.
 
     Suppose for now that we know $\sigma$. A study with estimate $\hat\theta_s$ and standard error $\text{se}_s$ is then pulled a share $B_s$ of the way to the mean. This pull is called *shrinkage*.
 
@@ -183,9 +183,9 @@ def _():
     logits, logit_errors = np.log(_ill / _well), np.sqrt(1 / _ill + 1 / _well)
     _pull = logit_errors**2 / (logit_errors**2 + 0.5**2)
     _options = {
-        "Study 1, with 0 cases in 23": "Study 1",
-        "Study 5, with 25 cases in 519": "Study 5",
         "Study 9, with 27 cases in 132": "Study 9",
+        "Study 5, with 25 cases in 519": "Study 5",
+        "Study 1, with 0 cases in 23": "Study 1",
     }
     he.teach.ask_prediction(
         "who-shrinks",
@@ -343,7 +343,7 @@ def _():
     he.teach.ask_choice(
         "more-studies",
         "Suppose that a thousand more studies were run, as varied as these nine. Which interval would shrink to almost nothing?",
-        options=["The one for a typical study", "The one for a new study", "Both", "Neither"],
+        options=["The one for a new study", "The one for a typical study", "Both", "Neither"],
         answer="The one for a typical study",
         mistakes=[
             (
@@ -707,10 +707,14 @@ def gain_at_150(draws, daily_price):
 
 
 @app.cell(hide_code=True)
-def _(price, published_draws):
-    _prices = np.arange(2, 61) / 20
-    _free = gain_at_150(published_draws, 0)
-    _fair = _free / (_free - gain_at_150(published_draws, 1))
+def _(published_draws):
+    gain_if_free = gain_at_150(published_draws, 0)
+    fair_price = gain_if_free / (gain_if_free - gain_at_150(published_draws, 1))
+    return fair_price, gain_if_free
+
+
+@app.cell(hide_code=True)
+def _(fair_price, gain_if_free, price, published_draws):
     he.teach.ask_goal(
         "fair-price",
         "Suppose that a day of illness avoided is worth £150. Move the **drug price** until the drug just breaks even.",
@@ -718,14 +722,14 @@ def _(price, published_draws):
         measure=lambda values: gain_at_150(published_draws, values["daily_price"]),
         target=0,
         tolerance=2,
-        answer={"daily_price": float(_prices[np.abs(_prices - _fair).argmin()])},
+        answer={"daily_price": round(20 * fair_price) / 20},
         label="Expected incremental benefit at £150",
         unit="£",
         hints=[
             "The drug breaks even when its ICER equals the threshold.",
             "The ICER is almost in proportion to the price.",
         ],
-        solution=f"If it were free, the drug would gain £{_free:.2f} a person. Each £1 on the daily price costs 42 × 1.175 = £49.35. So it breaks even at {_free:.2f} ÷ 49.35 = £{_fair:.2f} a day.",
+        solution=f"If it were free, the drug would gain £{gain_if_free:.2f} a person. Each £1 on the daily price costs 42 × 1.175 = £49.35. So it breaks even at {gain_if_free:.2f} ÷ 49.35 = £{fair_price:.2f} a day.",
     )
     return
 
@@ -769,7 +773,7 @@ def _():
 @app.cell(hide_code=True)
 def _():
     mo.md(r"""
-    One assumption bridges the gap: a constant *hazard* $h$, the rate at which the event strikes those still waiting for it. The share still waiting after $w$ weeks is then $e^{-hw}$. At the median $M$ that share is a half, which gives $h$. A cycle of three weeks holds three weeks' worth of hazard:
+    One assumption bridges the gap: a constant *hazard* $h$. As in the lupus lesson, that is the rate at which the event strikes those still waiting for it. The share still waiting after $w$ weeks is then $e^{-hw}$. At the median $M$ that share is a half, which gives $h$. A cycle of three weeks holds three weeks' worth of hazard:
 
     $$h = \frac{\ln 2}{M} \qquad p = 1 - e^{-3h}$$
     """)
@@ -1000,11 +1004,13 @@ def _(best_guess, cancer, cohort):
 
 
 @app.cell(hide_code=True)
-def _():
-    mo.md(r"""
+def _(best_guess, cancer):
+    _trace = cancer.trace(cancer_inputs(best_guess))
+    _weeks = [3 * int((_trace[_drug]["Death"] >= 0.5).argmax()) for _drug in CANCER]
+    mo.md(rf"""
     Always hold a model's output against the evidence that went in. The trials reported median survival of about a year. Turn on the published slip, which divides the hazard by the cycle length, and patients live for many years: one glance at the trace would have caught it.
 
-    Without the slip, about half the cohort has died after a year, as it should have. Now set toxicity to 0 to see a weakness: nobody then goes from Stable straight to Progression. The reported time to progression never sets the pace of progression at all.
+    Without the slip, and with toxicity at 5%, half the cohort has died by week {_weeks[0]} on doxorubicin and by week {_weeks[1]} on docetaxel. That is the right order of size. Now set toxicity to 0 to see a weakness: nobody then goes from Stable straight to Progression. The reported time to progression never sets the pace of progression at all.
 
     ### With the uncertainty kept
 
@@ -1379,7 +1385,7 @@ def _(best_guess, cancer):
     )
     he.teach.errata(
         [
-            "For influenza, the text gives prior variances of 10 for the trials' baselines and 1,000,000 for the means, while the code uses 100,000 throughout. We follow the code; the choice hardly moves the ICER. The text also drops the minus sign from the effect, and prints the incidence priors again where those of the treatment effect belong.",
+            "For influenza, the text gives prior variances of 10 for the trials' baselines and 1,000,000 for the means, while the code uses 100,000 throughout. We follow the code; the choice hardly moves the ICER. The text also gives the effect without its minus sign, and prints the incidence priors again where those of the treatment effect belong.",
             "The influenza threshold is set beside the usual one for a QALY, but it is a price for one day of illness. In the printed output, the risks $p_0$ and $p_1$ are labelled `p1` and `p2`.",
             "The breast-cancer toxicity counts repeat the response counts, with four docetaxel studies where the text has three, so we do not use them. Four docetaxel studies of progression are announced, and three appear.",
             f"The weekly hazard is divided by the cycle length instead of multiplied, which makes it nine times too small. With our toxicity, patients on the two drugs would live {_wrong} cycles, against {_right} when it is corrected.",

@@ -336,7 +336,7 @@ def _(dozen, exact, months):
 @app.cell(hide_code=True)
 def _():
     mo.md(r"""
-    Twelve are far too few. The error that comes from a limited number of simulated people is called *Monte Carlo error*. If outcomes have a standard deviation $s$, the mean of $n$ people has a standard error
+    Twelve are far too few. A limited number of simulated people leaves *Monte Carlo error*, just as a limited number of draws does in a PSA. If outcomes have a standard deviation $s$, the mean of $n$ people has a standard error
 
     $$\text{SE} = s / \sqrt{n}$$
 
@@ -511,7 +511,7 @@ def _(months):
     he.teach.ask_number(
         "cure",
         lambda g: (
-            f"At Baseline the cancer's cumulative hazard stops at {total_hazard:.3f}. A woman draws $u = {g.u}$ for the cancer. Below what hazard ratio is she cured?"
+            f"At Baseline the cancer's cumulative hazard stops at {total_hazard:.3f}. A woman draws $u = {g.u}$ for the cancer. Below what hazard ratio is she cured? Give two decimal places."
         ),
         given={"u": 0.6},
         another=lambda rng: {"u": int(rng.integers(55, 75)) / 100},
@@ -696,9 +696,9 @@ def _(months):
         "never-shorter",
         "Every woman keeps her allowances, and Intervention 1 lowers the cancer hazard by a fifth. What happens to individual lives?",
         options=[
-            "All get a little longer",
+            "All get longer, each by a small amount",
             "Some get longer, and none gets shorter",
-            "Some get longer, and some get shorter",
+            "Some get longer, and others get shorter",
         ],
         answer="Some get longer, and none gets shorter",
         reveal=f"Of 10,000 women, {(_gains == 0).mean():.0%} gain nothing, {((_gains > 0) & (_gains <= 5)).mean():.0%} gain up to 5 HALYs, and {(_gains > 5).mean():.0%} gain more.",
@@ -770,7 +770,7 @@ def _():
             (1 - g.rho, "The ratio is upside down: separate groups need more."),
         ],
         hints=[
-            "Put $s_1 = s_0 = s$ in the formula, once with $\\rho = 0$ and once without.",
+            "Put $s_1 = s_0 = s$ in the formula, once with $\\rho = 0$ and once with the correlation given.",
             "The number of people needed is proportional to the variance.",
         ],
         solution=lambda g: (
@@ -785,7 +785,7 @@ def _():
     mo.md(r"""
     ## 6. Chance is not doubt
 
-    So far the inputs were known, and all the spread was **chance**: like women, with different luck. A health service treats many people, so chance averages out. **Parameter uncertainty** is our doubt about the inputs. If the hazard ratio is not what we think, it is wrong for everyone, and no number of patients averages that away.
+    So far the inputs were known, and all the spread was **chance**: women with the same risks had different luck. A health service treats many people, so chance averages out. **Parameter uncertainty** is our doubt about the inputs. If the hazard ratio is not what we think, it is wrong for everyone, and no number of patients averages that away.
 
     A PSA should show only the second. With a simulation it takes two loops: draw the inputs, and then simulate $n$ people for each draw. The results then carry both kinds of spread:
 
@@ -882,19 +882,19 @@ def _(cohort_psa, nested):
 @app.cell(hide_code=True)
 def _():
     _options = [
-        "The standard error of the simulated mean",
         "The spread of outcomes between individual women",
-        "Our doubt about the hazard ratio",
+        "The standard error of the simulated mean",
         "The upward bias in a simulated EVPI",
+        "Our doubt about the hazard ratio",
     ]
     he.teach.ask_choice(
         "what-shrinks",
-        "You simulate a hundred times as many women for each draw. Choose everything that shrinks.",
+        "You simulate a hundred times as many women for each draw. What shrinks?",
         options=_options,
-        answer=[_options[0], _options[3]],
+        answer=[_options[1], _options[2]],
         mistakes=[
-            (_options[1], "Lives differ just as much. You only see their spread more exactly."),
-            (_options[2], "Simulated women are not evidence. Only new data can reduce that."),
+            (_options[0], "Lives differ just as much. You only see their spread more exactly."),
+            (_options[3], "Simulated women are not evidence. Only new data can reduce that."),
         ],
         hints=["Which of these depend on $s^2 / n$?"],
         solution="More people remove only the simulation's own noise, and the bias that it causes. Chance in real lives and doubt about the inputs both remain.",

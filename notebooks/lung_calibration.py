@@ -64,7 +64,7 @@ def _():
             "Tell a precise estimate from a model that fits",
             "Estimate rates from follow-up counts, and turn them into probabilities for any cycle length",
         ],
-        minutes=60,
+        minutes=75,
     )
     return
 
@@ -197,7 +197,7 @@ def _():
 
     $$\ell(p, q) = \sum \left[ y \ln \mu + (n - y) \ln(1 - \mu) \right].$$
 
-    We leave out terms that do not depend on $p$ or $q$. The **deviance** is easier to read. It is twice the log-likelihood that we lose against a perfect fit, so 0 is perfect and lower is better.
+    We leave out terms that do not depend on $p$ or $q$. The **deviance** is easier to read. In *Laplace's births and Gibbs sampling* it was minus twice the log-likelihood. Here we also subtract the value for a perfect fit, so 0 is perfect and lower is better.
     """),
             he.teach.show_code(log_likelihood),
             mo.md(
@@ -438,7 +438,7 @@ def _():
     he.teach.ask_number(
         "acceptance",
         lambda g: (
-            f"The current point has a log posterior of −{g.now:,.1f}. The proposal has −{g.now + g.drop:,.1f}. What is the chance that it is accepted?"
+            f"The current point has a log posterior of −{g.now:,.1f}. The proposal has −{g.now + g.drop:,.1f}. What is the chance that it is accepted, as a percentage?"
         ),
         given={"now": 19_682.0, "drop": 1.2},
         another=lambda rng: {"drop": int(rng.integers(2, 30)) / 10},
@@ -522,8 +522,8 @@ def _(best):
         "tiny-steps",
         "With very small steps, almost every proposal is accepted. What is the effective size of such a chain?",
         options=[
-            "Large, since hardly any proposal is wasted",
             "Small, since the chain hardly moves",
+            "Large, since hardly any proposal is wasted",
         ],
         answer="Small, since the chain hardly moves",
         reveal=lambda: (
@@ -606,7 +606,7 @@ def _():
     mo.md(r"""
     ## 5. Dropping the burn-in
 
-    The report starts its chain at $p = q = 0.02$, far from the posterior. It takes steps of up to ±0.001 for 5,000 iterations. Here is a chain with those settings. Its first points, the burn-in, tell us only where it began.
+    The report starts its chain at $p = q = 0.02$, far from the posterior. It takes steps of up to ±0.001 for 5,000 iterations. Here is a chain with those settings. Its first points, the burn-in (`warmup` in the library), tell us only where it began.
 
     With nothing dropped, compare the mean with the median. Then drop more, until they settle.
     """)
@@ -659,17 +659,17 @@ def _(report_points):
         "The report gives $p$ a mean of 0.0013, a 95% interval of 0.0009 to 0.0012 and a largest value of 0.021. What is the likeliest explanation?",
         options=[
             "The posterior is strongly skewed",
-            "The mean and the largest value include the burn-in",
-            "The steps were too small",
+            "The steps were far too small",
+            "The burn-in was left in",
         ],
-        answer="The mean and the largest value include the burn-in",
+        answer="The burn-in was left in",
         mistakes=[
             (
                 "The posterior is strongly skewed",
                 "Skew can do that, but with so much data this posterior is almost symmetric. Where have you seen a value near 0.021?",
             ),
             (
-                "The steps were too small",
+                "The steps were far too small",
                 "That slows a chain down. It does not put a mean outside the interval from the same draws.",
             ),
         ],
@@ -783,10 +783,10 @@ def _(best):
     least_deviance = deviance(predicted(*best))
     he.teach.ask_prediction(
         "fit",
-        "If the model were right, its least deviance would be near 14: sixteen counts less two unknowns. The posterior pins each chance to within about 10%. What does that tell us about the fit?",
-        options=["The fit must be good", "The fit must be poor", "Nothing"],
-        answer="Nothing",
-        reveal=f"The least deviance is {least_deviance:.1f}, about {least_deviance / 14:.0f} times what chance would give.",
+        "The posterior pins each chance to within about 10%. What does such a narrow posterior tell us, by itself, about how well the model fits?",
+        options=["The fit must be good", "Nothing either way", "The fit must be poor"],
+        answer="Nothing either way",
+        reveal=f"If the model were right, its least deviance would be near 14: sixteen counts less two unknowns. It is {least_deviance:.1f}, about {least_deviance / 14:.0f} times as much.",
         hints=[
             "The posterior compares pairs of values with each other. Does it ever compare the model with another model?"
         ],
@@ -924,7 +924,7 @@ def _():
                 caption="From the state in each row to the state in each column (Table 11)",
             ),
             mo.md(r"""
-    Dividing each row by its total would give yearly chances. But we may want monthly cycles, and disease does not wait for the end of a cycle. It is better to estimate **rates**, or hazards: events per year among those still at risk. Let $h_1$ be the rate of progressing and $h_2$ the rate of then dying. At a constant rate $h$, the chance of staying put for a time $t$ is
+    Dividing each row by its total would give yearly chances. But we may want monthly cycles, and disease does not wait for the end of a cycle. It is better to estimate **rates**, or hazards, as in the lupus lesson: events per year among those still at risk. Let $h_1$ be the rate of progressing and $h_2$ the rate of then dying. At a constant rate $h$, the chance of staying put for a time $t$ is
 
     $$P_{\text{stay}}(t) = e^{-ht}, \quad \text{so} \quad h = -\frac{\ln P_{\text{stay}}(t)}{t}.$$
     """),
@@ -1384,13 +1384,13 @@ def _(exact, report_points, simple_summary):
             ),
             he.teach.errata(
                 [
-                    f"Table 10 is said to follow the burn-in, but both means lie above their own 95% intervals, and the largest values are next to the start. With the burn-in left in, our chain has means of {report_points[:, 0].mean():.4f} for $p$ and {report_points[:, 1].mean():.4f} for $q$.",
+                    f"Table 10 is said to follow the burn-in, but each mean is higher than the top of its 95% interval, and the largest values are next to the start. With the burn-in left in, our chain has means of {report_points[:, 0].mean():.4f} for $p$ and {report_points[:, 1].mean():.4f} for $q$.",
                     "Section 5.6.1 accepts a proposal only if the squared error falls. That finds a best fit, but no posterior. Appendix 1 gives the correct rule.",
-                    f"The report reaches an acceptance rate of 20% to 30% by adjusting the error variance, whose value it does not give. That alters the posterior, and may be why its intervals are wider than ours. Dividing our log-likelihood by 10, a factor chosen by eye, gives {_flat.loc['q', '2.5%']:.4f} to {_flat.loc['q', '97.5%']:.4f} for $q$, though {_flat.loc['p', '2.5%']:.4f} to {_flat.loc['p', '97.5%']:.4f} for $p$.",
-                    "The cycle length, starting age, error weights and meaning of the death counts are not stated. Deaths are called moves from the first state to the third, which the matrix rules out. A figure labels the chances as depending on age, though two constants are fitted.",
+                    f"The report reaches an acceptance rate of 20% to 30% by adjusting the error variance, whose value it does not give. That alters the posterior, and may be why its intervals are wider than ours. If we weaken our evidence tenfold (the log-likelihood over 10, a figure that we simply tried), we get {_flat.loc['q', '2.5%']:.4f} to {_flat.loc['q', '97.5%']:.4f} for $q$, though {_flat.loc['p', '2.5%']:.4f} to {_flat.loc['p', '97.5%']:.4f} for $p$.",
+                    "The report does not say how long a cycle is, when the cohort starts, how errors are weighted or what the death counts mean. Deaths are called moves from the first state to the third, which the matrix rules out. A figure labels the chances as depending on age, though two constants are fitted.",
                     "The equations of section 5.6.2 are not exact for the rates given, as they allow only one move in an interval. The row for the dead in Table 11 is all zeros, and we leave it out. The month is 0.083 years, a little under a twelfth.",
                     "The program in Appendix 2 adds the log prior to each proposal's score but not to the starting point's. This affects only the first move.",
-                    "Appendix 1 ends the kept sample at the burn-in, where it should begin. Section 5.6 refers to Table 8 and Figure 11 where Table 9 and Figure 12 are meant.",
+                    "In Appendix 1, the draws to be kept stop at the end of the burn-in, which is where they should start. Section 5.6 refers to Table 8 and Figure 11 where Table 9 and Figure 12 are meant.",
                 ],
                 source="Kvizhinadze, Ikeda and Blakely (2012)",
             ),

@@ -196,7 +196,7 @@ def _():
     he.teach.ask_number(
         "hazard-ratio",
         lambda g: (
-            f"Healthy people of some age die at a rate of {g.rate} a year. The Sicker have a hazard ratio of {g.ratio}. What is the chance that a Sicker person of that age dies within the year?"
+            f"Healthy people of some age die at a rate of {g.rate} a year. The Sicker have a hazard ratio of {g.ratio}. What is the chance that a Sicker person of that age dies within the year, as a percentage?"
         ),
         given={"rate": 0.05, "ratio": 10},
         another=lambda rng: {
@@ -443,7 +443,7 @@ def _():
             mo.md(r"""
     ## 3. The model
 
-    Everyone starts healthy at 25 and is followed to 100, a year at a time. In each year death comes first, and the other moves apply to those who survive. So the chance of going from Sick to Sicker is
+    Everyone starts healthy at 25 and is followed to 100, a year at a time. Each year we first take out those who die. Only the survivors can make another move. So the chance of going from Sick to Sicker is
 
     $$e^{-h \times HR_{S1}} \times p_{S1S2}.$$
 
@@ -589,7 +589,7 @@ def _():
                 caption="The source's targets, which are teaching data like the disease itself",
             ),
             mo.md(r"""
-    A share $y$ of $n$ people has the standard error $s = \sqrt{y(1 - y)/n}$. The likelihood takes each target to be normal about the model's prediction $\mu$, and independent of the others. The deviance is then a sum of squared misses, each measured in standard errors:
+    A share $y$ of $n$ people has the standard error $s = \sqrt{y(1 - y)/n}$. The likelihood takes each target to be normal about the model's prediction $\mu$, and independent of the others. The deviance, measured from a perfect fit as in the lung-cancer lesson, is then a sum of squared misses, each measured in standard errors:
 
     $$D = \sum_{i=1}^{9} \left(\frac{y_i - \mu_i}{s_i}\right)^2.$$
 
@@ -935,11 +935,11 @@ def _():
         "Which of these would do most to narrow the posterior for the hazard ratio of the Sick?",
         options=[
             "Ten times as many IMIS draws",
-            "A count of deaths among people known to be Sick",
             "Reporting the MAP in place of the mean",
             "A wider prior",
+            "Recording the stage at each death",
         ],
-        answer="A count of deaths among people known to be Sick",
+        answer="Recording the stage at each death",
         mistakes=[
             (
                 "Ten times as many IMIS draws",
@@ -1090,8 +1090,13 @@ def _(model, pricing):
 
 
 @app.cell(hide_code=True)
-def _(pricing, stand_in):
-    _price = he.threshold_search(stand_in, BASE, "c_Trt", (1000, 20_000), threshold=100_000)
+def _(stand_in):
+    fair_price = he.threshold_search(stand_in, BASE, "c_Trt", (1000, 20_000), threshold=100_000)
+    return (fair_price,)
+
+
+@app.cell(hide_code=True)
+def _(fair_price, pricing, stand_in):
     he.teach.ask_goal(
         "price",
         r"Another payer will give only \$100,000 for a QALY. Leave both discount rates at 3%, and find the price at which treatment just breaks even for them.",
@@ -1099,7 +1104,7 @@ def _(pricing, stand_in):
         measure=lambda values: base_case(stand_in, **values)["icer"].iloc[-1],
         target=100_000,
         tolerance=1000,
-        answer={"price": 50 * round(_price / 50)},
+        answer={"price": 50 * round(fair_price / 50)},
         label="ICER",
         unit="$",
         mistakes=[
@@ -1112,7 +1117,7 @@ def _(pricing, stand_in):
             "Breaking even means that the ICER equals the threshold.",
             "The price is the only extra cost, so the ICER is in proportion to it.",
         ],
-        solution=f"Scale the price by the threshold over the ICER: 12,000 × 100,000 ÷ {12_000 * 100_000 / _price:,.0f} = {dollars(_price)} a year.",
+        solution=f"Scale the price by the threshold over the ICER: 12,000 × 100,000 ÷ {12_000 * 100_000 / fair_price:,.0f} = {dollars(fair_price)} a year.",
     )
     return
 
@@ -1352,11 +1357,11 @@ def _():
     mo.md(r"""
     ## 13. How likely are we to be wrong, and at what cost?
 
-    An **acceptability curve** shows the share of draws in which a strategy has the highest net benefit. But we choose on *mean* net benefit, and the strategy that wins most often need not be best on average. The **acceptability frontier** picks out the curve of the strategy that we would choose.
+    You have met the **acceptability curve**, which shows the share of draws in which a strategy has the highest net benefit. But we choose on *mean* net benefit, and the strategy that wins most often need not be best on average. The **acceptability frontier** picks out the curve of the strategy that we would choose.
 
-    A chance of being wrong says nothing of how much a mistake would hurt. So in each draw $\theta$, take what strategy $s$ gives up against that draw's winner. The mean is its **expected loss**:
+    A chance of being wrong says nothing of how much a mistake would hurt. So in each draw $\theta$, take what strategy $d$ gives up against that draw's winner. The mean is its **expected loss**:
 
-    $$L_s = \text{mean of } \left[\max_j NB_j(\theta) - NB_s(\theta)\right].$$
+    $$L_d = \text{mean of } \left[\max_j NB_j(\theta) - NB_d(\theta)\right].$$
 
     The strategy with the least expected loss is the one to choose. What it still loses is what we would save by knowing every input exactly. So the lower edge of the loss curves is the **EVPI**, the expected value of perfect information.
     """)
@@ -1459,11 +1464,11 @@ def _(outcomes, ranking):
             mo.md(r"""
     ## 14. Which doubt is worth resolving?
 
-    No study will measure everything. The **expected value of partial perfect information**, or **EVPPI**, is the gain from learning only some inputs $\phi$ while the rest stay uncertain:
+    No study will measure everything. The **expected value of partial perfect information**, or **EVPPI**, is the gain from learning only some inputs $\psi$ while the rest stay uncertain:
 
-    $$\text{EVPPI} = \text{mean of } \left[\max_s \overline{NB}_s(\phi)\right] - \max_s \overline{NB}_s.$$
+    $$\text{EVPPI} = \text{mean of } \left[\max_d \overline{NB}_d(\psi)\right] - \max_d \overline{NB}_d.$$
 
-    Here $\overline{NB}_s(\phi)$ is the net benefit we would expect once $\phi$ was known. We estimate it by fitting a curve through the PSA's draws, so the model need not run again. The first term chooses after learning $\phi$, and the second chooses now.
+    Here $\overline{NB}_d(\psi)$ is the net benefit we would expect once $\psi$ was known. We estimate it by fitting a curve through the PSA's draws, so the model need not run again. The first term chooses after learning $\psi$, and the second chooses now. The next lesson, *The value of information*, takes this apart step by step.
     """),
             he.teach.show_code(value_inputs),
             he.charts.evppi(
@@ -1487,8 +1492,8 @@ def _():
         "research",
         "A colleague says: “The hazard ratio of the Sick is the input we know least about, so we should study it next.” What is the best reply?",
         options=[
-            "Yes. The widest posterior always has the highest EVPPI.",
             "No. Knowing it would hardly ever change the choice.",
+            "Yes. The widest posterior always has the highest EVPPI.",
             "No. A calibrated input has no EVPPI.",
         ],
         answer="No. Knowing it would hardly ever change the choice.",

@@ -25,6 +25,7 @@ with app.setup:
     THRESHOLDS = np.arange(0, 50_001, 500)
     DRAWS = 20_000
     PUBLISHED_DIC = {"Model 1": 42.35784, "Model 2": 43.25439}
+    AVERSIONS = {"10⁻¹²": 1e-12, "10⁻⁸": 1e-8, "2.5 × 10⁻⁸": 2.5e-8, "5 × 10⁻⁸": 5e-8}
     PER_SIDE_EFFECT = "Threshold, per side effect avoided"
 
 
@@ -46,7 +47,7 @@ def _():
             "Allow for rival models, for dislike of risk, and for a shared market",
             "Value a trial before it is run (EVSI), and choose its size",
         ],
-        minutes=90,
+        minutes=120,
     )
     return
 
@@ -60,7 +61,7 @@ def _():
 
     $$IB = k\,\Delta E - \Delta C$$
 
-    Its mean is the **expected incremental benefit**, EIB. Vaccinate if the EIB is positive. The share of draws with positive $IB$ is the height of the *acceptability curve*. It says how sure we are, but it does not make the decision.
+    As in *Decision trees*, its mean is the **expected incremental benefit**, EIB. Vaccinate if the EIB is positive. The share of draws with positive $IB$ is the height of the *acceptability curve*. It says how sure we are, but it does not make the decision.
     """)
     return
 
@@ -252,9 +253,9 @@ def _():
         "vaccine-line",
         "At what threshold does the EIB line cross zero?",
         options=[
-            "Always at the ICER",
             "Always where exactly half the draws favour each strategy",
             "Always at the mean extra cost",
+            "Always at the ICER",
         ],
         answer="Always at the ICER",
         mistakes=[
@@ -426,7 +427,7 @@ def _(base):
 
         The EIB is positive, so we choose the new drug. There is a {1 - base["Chance best"]:.0%} chance that this is the wrong choice. Does that matter? It depends on how much we lose when we are wrong.
 
-        Imagine learning the truth before choosing. In each draw we would pick that draw's winner. What we gain by this, over our single choice for all draws, is the draw's *opportunity loss*. Here are the first few, in thousands of pounds.
+        Imagine learning the truth before choosing. In each draw we would pick that draw's winner. What we gain by this, over our single choice for all draws, is the draw's *loss*, also called its opportunity loss. Here are the first few, in thousands of pounds.
         """
     )
     return
@@ -448,7 +449,7 @@ def _(counted):
 @app.cell(hide_code=True)
 def _():
     mo.md(r"""
-    The mean loss is the **expected value of perfect information**. With $\theta$ for everything unknown, $d$ for a strategy and $\mathbb{E}$ for a mean over draws:
+    The mean loss is the **expected value of perfect information** (EVPI), which you met in *A three-state Markov model*. With $\theta$ for everything unknown, $d$ for a strategy and $\mathbb{E}$ for a mean over draws:
 
     $$\text{EVPI} = \mathbb{E}\big[\max_d NB_d(\theta)\big] - \max_d \mathbb{E}\big[NB_d(\theta)\big]$$
 
@@ -561,9 +562,9 @@ def _(base, expected):
 @app.cell(hide_code=True)
 def _():
     mo.md(r"""
-    ## 4. Equally unsure, but not equally worried
+    ## 4. Twin decisions
 
-    Here are twin decisions. In the first, the extra cost is normal with mean and standard deviation both £1,100, and the QALY gain is independent of it, with mean and standard deviation both 0.05. In the second, all four numbers are ten times as large.
+    Here are two decisions that differ only in scale. In the first, the extra cost is normal with mean and standard deviation both £1,100, and the QALY gain is independent of it, with mean and standard deviation both 0.05. In the second, all four numbers are ten times as large.
     """)
     return
 
@@ -629,7 +630,7 @@ def _():
 
     ## 5. Which uncertainty matters?
 
-    A study measures some parameters and not others. The **expected value of partial perfect information**, EVPPI, is the gain from learning one parameter or group, $\psi$, while the rest stay unknown:
+    A study measures some parameters and not others. The **expected value of partial perfect information**, EVPPI, is the gain from learning one parameter or group, $\psi$, while the rest stay unknown. The Sick-Sicker lesson used it to rank inputs. Here we see how it works.
 
     $$\text{EVPPI} = \mathbb{E}_\psi\big[\max_d \mathbb{E}(NB_d \mid \psi)\big] - \max_d \mathbb{E}(NB_d)$$
 
@@ -651,7 +652,7 @@ def _(expected):
     he.teach.ask_prediction(
         "which-parameter",
         "You can learn one chemotherapy parameter exactly. Which is worth most at £25,000?",
-        options=list(PARAMETERS),
+        options=sorted(PARAMETERS),
         answer=ranking.index[0],
         reveal=lambda: he.charts.evppi(ranking),
         hints=[
@@ -874,7 +875,7 @@ def _():
 
     So far we have doubted the numbers but trusted the structure. A sceptic offers **model 2**, in which the new drug is no safer at all: $\rho = 1$. Our own is **model 1**. Rather than pick one, we can keep both, each with a weight. This is **model averaging**.
 
-    One source of weights is the fit to the data. The *deviance* $D$ is minus twice the log-likelihood, so lower is better. The *DIC* is its posterior mean plus a penalty for complexity, here half its variance.
+    One source of weights is the fit to the data. As in *Laplace's births and Gibbs sampling*, the *deviance* $D$ is minus twice the log-likelihood, so lower is better. The *DIC* is its posterior mean plus a penalty for complexity, here half its variance.
 
     $$\text{DIC} = \overline{D} + \tfrac{1}{2}\,\text{var}(D) \qquad w \propto e^{-\text{DIC}/2}$$
     """)
@@ -931,7 +932,7 @@ def _():
     Given weights, there are two ways to combine the models' draws.
 
     - A **mixture** takes each draw whole from one model, picked at random by the weights. It says that one model is true, and we do not know which.
-    - A **blend** takes a weighted mean of the two models' results in every draw. It describes a halfway world that neither model believes in.
+    - A **blend** averages the two models' results within every draw, using the weights. It describes a halfway world that neither model believes in.
 
     Both give the same mean, and so the same decision. Look at their spread. (The numbers of patients are drawn here, as in the source.)
     """)
@@ -1009,8 +1010,13 @@ def weighted_benefit(benefits, weight):
 
 
 @app.cell(hide_code=True)
-def _(belief, models):
+def _(models):
     model_benefits = [headline(_each)["EIB"] for _each in models.values()]
+    return (model_benefits,)
+
+
+@app.cell(hide_code=True)
+def _(belief, model_benefits):
     _even = model_benefits[1] / (model_benefits[1] - model_benefits[0])
     he.teach.ask_goal(
         "sceptic",
@@ -1046,6 +1052,56 @@ def _():
 
 
 @app.function
+def scores(benefit, aversion):
+    return (1 - np.exp(-aversion * benefit)) / aversion
+
+
+@app.function(hide_code=True)
+def averse_curves(outcomes, thresholds):
+    """The EIB and the EVPI in units of u, each with a row a threshold and a column an aversion."""
+    cost, effect = (np.asfortranarray(each) for each in (outcomes.cost, outcomes.effect))
+    eib, evpi = np.empty((2, len(thresholds), len(AVERSIONS)))
+    for row, k in enumerate(thresholds):
+        benefit = k * effect - cost
+        for column, aversion in enumerate(AVERSIONS.values()):
+            u = scores(benefit, aversion)
+            eib[row, column] = u[:, 1].mean() - u[:, 0].mean()
+            evpi[row, column] = perfect_information(u)
+    names = [f"a = {name}" for name in AVERSIONS]
+    return pd.DataFrame(eib, thresholds, names), pd.DataFrame(evpi, thresholds, names)
+
+
+@app.cell(hide_code=True)
+def _(base, counted):
+    # Closer near the ICER, where the EVPI has its corner.
+    _thresholds = np.union1d(THRESHOLDS[::10], [2500, base["ICER"], 7500])
+    averse_eib, averse_evpi = averse_curves(counted, _thresholds)
+    _look = {"x_title": PER_SIDE_EFFECT, "x_unit": "£", "height": 200}
+    mo.vstack(
+        [
+            he.teach.show_code(scores),
+            he.charts.lines(
+                averse_eib,
+                title="Aversion flattens the EIB, but hardly moves the break-even point",
+                y_title="EIB, in units of u",
+                **_look,
+            )
+            + he.charts.rule(y=0, dashed=False),
+            he.charts.lines(
+                averse_evpi,
+                title="It lowers the EVPI too, and most at high thresholds",
+                y_title="EVPI, in units of u",
+                **_look,
+            ),
+            mo.md(
+                "A higher threshold makes every net benefit larger, which moves it to a flatter part of the curve. That is why the lines fan out. The library's `he.risk_averse` does the same sums. Here they are at £25,000."
+            ),
+        ]
+    )
+    return
+
+
+@app.function
 def averse(outcomes, aversion, k=THRESHOLD):
     result = he.risk_averse(outcomes, k, aversion)
     gain = result.loc["New drug"] - result.loc["Old drug"]
@@ -1062,24 +1118,14 @@ def _(counted):
         [
             he.teach.show_code(averse),
             he.teach.table(
-                pd.DataFrame(
-                    {
-                        _name: averse(counted, _a)
-                        for _name, _a in {
-                            "10⁻¹²": 1e-12,
-                            "10⁻⁸": 1e-8,
-                            "2.5 × 10⁻⁸": 2.5e-8,
-                            "5 × 10⁻⁸": 5e-8,
-                        }.items()
-                    }
-                )
+                pd.DataFrame({_name: averse(counted, _a) for _name, _a in AVERSIONS.items()})
                 .T.round(-2)
                 .rename_axis("Aversion, per £"),
                 formats={"EIB in u": "{:,.0f}", "EVPI in u": "{:,.0f}", "Sure gain": pounds},
                 caption="The new drug against the old, at £25,000.",
             ),
             mo.md(
-                "The EIB and EVPI fall steeply, but take care: they are now in units of $u$, and most of that fall is a change of scale. The last column is in pounds. It compares *certainty equivalents*, the sure sums that the payer would swap for each gamble. By that measure these aversions hardly matter. It takes a far stronger one to change the choice."
+                "The EIB and EVPI fall steeply, but take care: they are now in units of $u$, and most of that fall is a change of scale. The last column is in pounds. It compares *certainty equivalents*, the sure sums that the payer would swap for each gamble. By that measure these aversions hardly matter. It takes a far stronger one to change the choice. The slider starts at the largest of the four, which is 0.05 per £ million."
             ),
         ]
     )
@@ -1131,7 +1177,7 @@ def _():
     he.teach.ask_choice(
         "aversion",
         "As risk aversion grows, which of these stays exactly the same?",
-        options=["The acceptability curve", "The strategy that is chosen", "The EVPI"],
+        options=["The strategy that is chosen", "The acceptability curve", "The EVPI"],
         answer="The acceptability curve",
         mistakes=[
             (
@@ -1476,7 +1522,7 @@ def _():
     he.teach.ask_number(
         "sampling",
         lambda g: (
-            f"A trial costs £{g.cost:,} today, and has an EVSI of £{g.evsi} a patient. Its result will guide the care of {g.patients:,} patients in each of years 2, 3 and 4 from now. Discounting at 3.5%, what is its expected net benefit of sampling?"
+            f"A trial costs £{g.cost:,} today, and has an EVSI of £{g.evsi} a patient. Its result will guide the care of three groups of {g.patients:,} patients, who are treated 2, 3 and 4 years from now. Discounting at 3.5%, what is its expected net benefit of sampling?"
         ),
         given={"cost": 900_000, "evsi": 120, "patients": 5000},
         another=lambda rng: {
@@ -1531,6 +1577,7 @@ def _(
     published_blend,
     published_weights,
     vaccine,
+    vaccine_quadrants,
 ):
     _benefit = counted.expected_net_benefit(THRESHOLD).iloc[0]
     _affected = PATIENTS - counted.effect.mean()
@@ -1554,6 +1601,12 @@ def _(
             ("EIB", base["EIB"], "£802,465"),
             ("Chance that the new drug is best", base["Chance best"], "0.728"),
             ("EVPI", base["EVPI"], "£237,560"),
+            (
+                "EVPI at £50,000",
+                counted.evpi(50_000).iloc[0],
+                "£350,000",
+                "Published only roughly.",
+            ),
             ("Mean deviance", deviances["Model 1"].mean(), "40.33"),
             ("DIC, model 1", dic(deviances["Model 1"]), "42.36"),
             ("DIC, model 2", dic(deviances["Model 2"]), "43.25", "The two true values are equal."),
@@ -1577,6 +1630,12 @@ def _(
                 _vaccine["Chance best"],
                 "0.529",
                 "Synthetic draws have a different shape.",
+            ),
+            (
+                "Vaccine: chance that it is dominated",
+                vaccine_quadrants.loc["Costs more", "Fewer QALYs"] / vaccine.draws,
+                "0.169",
+                "Theirs is counted from the package's own draws.",
             ),
             ("Vaccine: EVPI", _vaccine["EVPI"], "£2.41", "Synthetic draws have a different shape."),
         ],

@@ -165,6 +165,18 @@ def test_risk_aversion(counted):
     assert list(found["EVPI in u"]) == approx([220_800, 184_500, 141_000, 90_100], rel=0.05)
 
 
+def test_risk_aversion_across_thresholds(counted):
+    eib, evpi = nb.averse_curves(counted, [5000, 7500, K, 50_000])
+    for k in eib.index:
+        found = pd.DataFrame([nb.averse(counted, a, k) for a in nb.AVERSIONS.values()])
+        assert list(eib.loc[k]) == approx(list(found["EIB in u"]), rel=1e-6)
+        assert list(evpi.loc[k]) == approx(list(found["EVPI in u"]), rel=1e-6)
+    # What the two charts' titles say.
+    assert (eib.loc[5000] < 0).all() and (eib.loc[7500] > 0).all()
+    assert (evpi.iloc[:, 0] - evpi.iloc[:, -1]).is_monotonic_increasing
+    assert (evpi.diff(axis=1).iloc[:, 1:] < 0).all(axis=None)
+
+
 def test_market_shares(counted):
     reading = nb.headline(counted)
     gap = nb.shared_market(counted, 1 / 3, [reading["ICER"], K])
