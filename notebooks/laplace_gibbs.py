@@ -98,9 +98,9 @@ def beside_bugs(name, *functions):
 
 
 @app.function
-def summary_table(posterior, labels, places=3):
+def summary_table(summary, labels, places=3):
     """The columns of a posterior's summary that this lesson teaches."""
-    table = posterior.summary(list(labels)).table.rename(index=labels).rename_axis(None)
+    table = summary.table.loc[list(labels)].rename(index=labels).rename_axis(None)
     table = table[["mean", "sd", "2.5%", "97.5%", "rhat", "bulk_size"]]
     table.columns = ["Mean", "SD", "2.5%", "97.5%", "R-hat", "Effective size"]
     formats = dict.fromkeys(table, lambda x: f"{x:,.{places}f}".replace("-", "−"))
@@ -138,10 +138,13 @@ def _():
     he.teach.ask_prediction(
         "tail-guess",
         "Given all these births, how probable is it that $\\theta$ is really one half or more?",
-        options=["About 1 in 3", "About 1 in 100", "Far less than 1 in a billion"],
-        answer="Far less than 1 in a billion",
+        options=["Under 1 in a billion", "About 1 in 10,000", "About 1 in 100", "About 1 in 3"],
+        answer="Under 1 in a billion",
         reveal=f"The probability is **{exact.survival(0.5):.2e}**, a number with {-np.ceil(np.log10(exact.survival(0.5))):.0f} zeros after the decimal point. Girls are the rarer sex at birth, beyond any doubt that chance could raise.",
-        hints=["The standard error of a proportion near one half is about $0.5/\\sqrt{n}$."],
+        hints=[
+            "The standard error of a proportion near one half is about $0.5/\\sqrt{n}$.",
+            "How many standard errors below one half is the observed share?",
+        ],
         solution=f"The posterior has mean {exact.mean:.5f} and standard deviation (sd) {exact.sd:.5f}. One half is {(0.5 - exact.mean) / exact.sd:.1f} sds above the mean.",
     )
     return (exact,)
@@ -204,11 +207,11 @@ def _():
     mo.md(r"""
     ## 2. The same answer from a chain
 
-    Most posteriors have no such formula. We can still learn about one if we can draw from it. **Markov chain Monte Carlo (MCMC)** starts from a guess and takes random steps, each depending only on where it stands now. The steps are designed so that, in the long run, the chain visits each value in proportion to its posterior probability. A chain that has reached that state has *converged*. One round of steps is an *iteration*.
+    Most posteriors have no such formula. We can still learn about one if we can draw from it. **Markov chain Monte Carlo (MCMC)** starts from a guess and takes random steps, each depending only on where it stands now. The steps are designed so that, in the long run, the chain visits each value in proportion to its posterior probability. A chain that has reached that state has *converged*. One round of steps is an *iteration*. (The name is shared with Markov models of disease, but here it is our guess that moves, and not a patient.)
 
     A **Gibbs sampler** takes the unknowns in turn. It draws each from its **full conditional**: its distribution given the data and the current values of all the other unknowns. Here there are no others, so the full conditional is the posterior itself. We run two chains from starts that are plainly wrong.
 
-    At work you may meet this model in BUGS, the language that JAGS and OpenBUGS read. In BUGS, `~` means "is distributed as" and `<-` defines one quantity from others. You state the model, and the program works out how to sample it. In Python we write that step ourselves.
+    At work you may meet this model in BUGS, the language that JAGS and OpenBUGS read. In BUGS, `~` means "is distributed as" and `<-` defines one quantity from others. `step(x)` is 1 if `x` is zero or more, and otherwise 0. You state the model, and the program works out how to sample it. In Python we write that step ourselves.
     """)
     return
 
@@ -491,7 +494,10 @@ def _():
         ],
         answer="Much more slowly",
         reveal=f"It crawls. A move's standard deviation falls from {np.sqrt(1 - 0.5**2):.2f} at a correlation of 0.5 to {np.sqrt(1 - 0.99**2):.2f}, but the ridge is no shorter. Try it below.",
-        hints=["The chain can move across or up, but never diagonally."],
+        hints=[
+            "The chain can move across or up, but never diagonally.",
+            "How far can it go in either direction before it leaves the ridge?",
+        ],
         solution="Any long move across or up would leave the ridge. So the chain climbs it by a staircase of tiny steps.",
     )
     return
@@ -737,9 +743,9 @@ def _():
         "thinning",
         "A slow chain has 10,000 draws. You keep every tenth. What happens to its effective size?",
         options=[
-            "It rises about tenfold",
-            "It stays about the same, or falls",
+            "It rises, because the draws are less alike",
             "It becomes exactly 1,000",
+            "It stays about the same, or falls",
         ],
         answer="It stays about the same, or falls",
         reveal=lambda: (
@@ -747,7 +753,10 @@ def _():
                 *thinning_sizes()
             )
         ),
-        hints=["Can throwing draws away tell you anything new?"],
+        hints=[
+            "Can throwing draws away tell you anything new?",
+            "The draws that remain are less alike, but how many of them are there?",
+        ],
         solution="The draws that remain are less correlated, but there are fewer of them. Thinning saves memory. It adds no information.",
     )
     return
@@ -919,7 +928,7 @@ def _(belief):
                 )
                 + he.charts.rule(x=VALUES.mean(), label="Sample mean"),
             ),
-            summary_table(_run, {"mu": "μ", "sigma": "σ"}, places=2),
+            summary_table(_run.summary(["mu", "sigma"]), {"mu": "μ", "sigma": "σ"}, places=2),
             mo.md(
                 "With a wide prior, the cloud sits over the sample mean. Tighten the prior and $\\mu$ is pulled towards 0. Then $\\sigma$ grows, since the data lie further from that mean. The chains agree in either case. Convergence says that the sampler worked. It does not say that the model is sensible."
             ),
@@ -1163,7 +1172,8 @@ def _():
 @app.cell(hide_code=True)
 def _(babies, regression):
     _run = sample_regression(babies, regression["method"], regression["v"])
-    _trusted = not _run.summary().warnings
+    _summary = _run.summary()
+    _trusted = not _summary.warnings
     mo.vstack(
         [
             he.teach.side_by_side(
@@ -1186,7 +1196,7 @@ def _(babies, regression):
                     }
                 ),
             ),
-            summary_table(_run, {"alpha": "α", "beta": "β", "sigma": "σ"}, places=1),
+            summary_table(_summary, {"alpha": "α", "beta": "β", "sigma": "σ"}, places=1),
             mo.md(
                 f"Each sampler keeps {len(_run):,} draws. Leave the prior flat, and compare their effective sizes for $\\beta$."
             ),
@@ -1203,8 +1213,8 @@ def _():
         "Which of these give more effective draws of $\\beta$ from the **same number of iterations**?",
         options=[
             "Centring the weeks",
-            "Drawing α and β as a block",
             "Thinning",
+            "Drawing α and β as a block",
             "Dropping more of the run as burn-in",
         ],
         answer=["Centring the weeks", "Drawing α and β as a block"],
@@ -1257,7 +1267,7 @@ def _(brute_force):
     _run, _made = brute_force.value
     mo.vstack(
         [
-            summary_table(_run, {"beta": "β"}, places=1),
+            summary_table(_run.summary(["beta"]), {"beta": "β"}, places=1),
             mo.md(
                 f"After {_made:,} iterations between them, the chains still disagree. Until they agree, none of these figures can be trusted, not even the effective size."
                 if he.bayes.rhat(_run.chains("beta")) > 1.1
@@ -1397,6 +1407,8 @@ def prior_effects(births, chains=50):
 @app.cell(hide_code=True)
 def _(babies):
     _table = prior_effects(babies)
+    _centred = sample_regression(babies, "centred", 1e5, chains=50, warmup=20, draws=30)
+    _at_28 = _centred["alpha"].mean() + _centred["beta"].mean() * (28 - babies["weeks"].mean())
     mo.vstack(
         [
             he.teach.table(
@@ -1405,7 +1417,7 @@ def _(babies):
                 caption="Posterior means, from the synthetic births.",
             ),
             mo.md(
-                f"A variance of 100,000 adds {_table.iloc[1, 2] - _table.iloc[0, 2]:,.0f} g to the prediction for a very premature baby. The warning sign is $p_V$: it is {_table['pV'].iloc[1]:.0f} for a model with three parameters. Centring does not help here, because the intercept is then near +3,200, just as far from zero. Judge a prior on the scale of the quantity that it describes."
+                f"A variance of 100,000 adds {_table.iloc[1, 2] - _table.iloc[0, 2]:,.0f} g to the prediction for a very premature baby. The warning sign is $p_V$: it is {_table['pV'].iloc[1]:.0f} for a model with three parameters. Judge a prior on the scale of the quantity that it describes.\n\nWith the weeks centred, the same prior gives {_at_28:,.0f} g, close to the flat result. The intercept is then {_centred['alpha'].mean():,.0f}, just as far from zero. But the data fix it tightly, and it no longer drags the slope with it. So unless the priors are flat, centring changes the model as well as the sampler."
             ),
         ],
         gap=1,

@@ -27,7 +27,7 @@ def _():
 @app.cell(hide_code=True)
 def _():
     he.teach.opening(
-        "Experience suggests that a new drug will help about 40% of patients. Then a small study finds that it helps 15 out of 20. The next study will count as a success if 25 of its 40 patients respond. **How likely is that, and is it worth running?** To say, we must combine old evidence with new, and carry our doubt forward into a prediction.",
+        "Experience suggests that a new drug will help about 40% of patients. Then a small study finds that it helps 15 out of 20. The next study will count as a success if 25 of its 40 patients respond. **Should its sponsor count on success?** To say, we must combine old evidence with new, and carry our doubt forward into a prediction.",
         aims=[
             "Find a probability or a mean by simulation, and say how accurate it is",
             "Use Bayes' theorem to update a prior with data",
@@ -88,7 +88,7 @@ def _():
     mo.md(r"""
     ## 1. A probability by counting
 
-    What is the chance of 8 or more heads in 10 tosses of a fair coin? You could work it out from the binomial distribution, which gives the chance of each count in a fixed number of tries. Or you could toss ten coins, over and over, and see how often it happens. That second way is **Monte Carlo simulation**. Each repeat is called a *draw*.
+    What is the chance of 8 or more heads in 10 tosses of a fair coin? You could work it out from the binomial distribution, which gives the chance of each count in a fixed number of tries. Or you could toss ten coins, over and over, and see how often it happens. That second way is **Monte Carlo simulation**. Each repeat is called a *draw*. The probabilistic analysis in *Decision trees*, if you have read it, was one of these.
 
     $$P(\text{event}) \approx \frac{\text{draws in which it happens}}{\text{all draws}}$$
 
@@ -163,7 +163,7 @@ def _():
     he.teach.ask_number(
         "trial-of-30",
         lambda g: (
-            f"Each of {g.total} patients responds to a treatment with probability 0.7. What is the probability that **at most** {g.most} respond? Use the panel above."
+            f"Each of {g.total} patients responds to a treatment with probability 0.7. What is the probability that **at most** {g.most} respond? Use the panel above, and give three decimal places."
         ),
         given={"total": 30, "most": 15},
         another=lambda rng: {"most": int(rng.integers(16, 20))},
@@ -224,7 +224,7 @@ def _():
         reveal=lambda: (
             f"In {DRAWS:,} draws the mean is **{cube().mean():.1f}**. The exact answer is {1 + 3 * 2**2}."
         ),
-        hints=["$Y$ is as likely to be 5 as −3. Cube them both."],
+        hints=["$Y$ is as likely to be 5 as −3.", "Cube them both, and take the average."],
         solution="The cubes of 5 and −3 are 125 and −27, which do not average to 1. In general the mean of $Y^3$ is $\\mu^3 + 3\\mu\\sigma^2$, for a normal with mean $\\mu$ and sd $\\sigma$.",
     )
     return
@@ -261,14 +261,14 @@ def _(spread):
                 + he.charts.rule(x=_z.mean(), label="Mean"),
                 he.teach.figures(
                     {
-                        "Mean of Z": (f"{_z.mean():.1f}", f"exactly {1 + 3 * _sd**2:.1f}"),
+                        "Mean of Z": (f"{_z.mean():.1f}", f"in theory {1 + 3 * _sd**2:.1f}"),
                         "Variance": (
                             f"{_z.var():,.0f}",
-                            f"exactly {9 * _sd**2 + 36 * _sd**4 + 15 * _sd**6:,.0f}",
+                            f"in theory {9 * _sd**2 + 36 * _sd**4 + 15 * _sd**6:,.0f}",
                         ),
                         "P(Z > 10)": (
                             f"{(_z > 10).mean():.3f}",
-                            f"exactly {he.Normal(1, _sd).survival(10 ** (1 / 3)):.3f}",
+                            f"in theory {he.Normal(1, _sd).survival(10 ** (1 / 3)):.3f}",
                         ),
                     }
                 ),
@@ -287,7 +287,7 @@ def _():
     mo.md(r"""
     ## 3. Bayes' theorem
 
-    So far we have gone from a known chance to the data it might produce. Usually we need to go backwards: we have the data $y$, and want to learn about an unknown $\theta$. Three things are involved.
+    So far we have gone from a known chance to the data it might produce. Usually we need to go backwards: we have the data $y$, and want to learn about an unknown $\theta$. Three things are involved. The asthma lesson made quick use of them, and here we start from the beginning.
 
     - The **prior**, $p(\theta)$, says how probable each value of $\theta$ was before the data.
     - The **likelihood**, $p(y \mid \theta)$, says how probable these data would be under each value. Read the bar as "given".
@@ -409,7 +409,7 @@ def _():
     he.teach.ask_number(
         "operation",
         lambda g: (
-            f"The chance of surviving a risky operation is either 0.9 or 0.3. A surgeon gives the hopeful value a prior probability of {g.weight:g}. Then 7 of 10 patients survive. What is the posterior probability that the chance is 0.9? Give three decimals."
+            f"The chance of surviving a risky operation is either 0.9 or 0.3. A surgeon gives the hopeful value a prior probability of {g.weight:g}. Then 7 of 10 patients survive. What is the posterior probability that the chance is 0.9? Give three decimal places."
         ),
         given={"weight": 0.2},
         another=lambda rng: {"weight": float(rng.choice([0.05, 0.1, 0.15, 0.25, 0.3]))},
@@ -577,7 +577,10 @@ def _():
         answer=3,
         code=False,
         mistakes=[(2, "That is the usual standard error of a proportion, and it is right.")],
-        hints=["The two limits should be equally far from the estimate."],
+        hints=[
+            "The two limits should be equally far from the estimate.",
+            "Work out 1.96 standard errors, and check each limit.",
+        ],
         solution=f"The lower limit is {18 / 32:.4f} − {1.96 * wald_se:.4f} = {18 / 32 - 1.96 * wald_se:.4f}: two digits were swapped. The credible interval, {interval(update(beta_prior(0.6, 0.1), 18, 32))}, is narrower, because it uses the prior's information too.",
     )
     return (wald_se,)
@@ -588,7 +591,7 @@ def _():
     mo.md(rf"""
     ## 5. Predicting the next study
 
-    Back to the drug. Experience with similar drugs puts its response rate $\theta$ at about {DRUG_PRIOR.mean:.0%}, with a standard deviation of {DRUG_PRIOR.sd * 100:.0f} points. That is Beta({DRUG_PRIOR.a:g}, {DRUG_PRIOR.b:g}). How many of 20 patients will respond?
+    Back to the drug. Experience with similar drugs puts its response rate $\theta$ (a probability, despite the name) at about {DRUG_PRIOR.mean:.0%}, with a standard deviation of {DRUG_PRIOR.sd * 100:.0f} points. That is Beta({DRUG_PRIOR.a:g}, {DRUG_PRIOR.b:g}). How many of 20 patients will respond?
 
     We are unsure twice over. We do not know $\theta$. And if we did, the count would still vary by chance. So each draw has two stages: first a rate, and then a study with that rate. The result is the **predictive distribution**.
     """)
@@ -618,7 +621,10 @@ def _():
         reveal=lambda: (
             f"It falls from **{beta_binomial(20, DRUG_PRIOR)[15:].sum():.4f}** to **{binomial(20, 0.4)[15:].sum():.4f}**."
         ),
-        hints=["In which draws is a count of 15 most likely to turn up?"],
+        hints=[
+            "In which draws is a count of 15 most likely to turn up?",
+            "Do those draws remain once the rate is fixed?",
+        ],
         solution="High counts come mostly from draws in which the rate is high. Fixing the rate removes those draws. The mean count is unchanged, but surprises look far rarer than they are.",
     )
     return
@@ -764,7 +770,10 @@ def _():
                 "That has not happened yet, so it is drawn from its predictive distribution.",
             ),
         ],
-        hints=["Only unknown things are drawn."],
+        hints=[
+            "Only unknown things are drawn.",
+            "Which of the three do we already know?",
+        ],
         solution="That number is 15. It is data: it shapes the posterior, but is never sampled.",
     )
     return
@@ -866,7 +875,7 @@ def _():
     he.teach.ask_number(
         "rate",
         lambda g: (
-            f"A ward's prior for its rate of falls is Gamma(10, 20), in falls a day. It then records {g.events} falls in {g.days} days. What is the posterior mean rate?"
+            f"A ward's prior for its rate of falls is Gamma(10, 20), in falls a day. It then records {g.events} falls in {g.days} days. What is the posterior mean rate, to three decimal places?"
         ),
         given={"events": 6, "days": 60},
         another=lambda rng: {
@@ -1001,7 +1010,7 @@ def _():
 
     Let $p$ be the chance that someone awake falls asleep within an hour. The likelihood is proportional to $p^{15}(1 - p)^{25}$, so a uniform prior gives the posterior Beta(16, 26). To last two hours, a listener must stay awake twice, with chance $(1 - p)^2$.
 
-    This is a tiny *Markov model*: people move between states, step by step, with set chances. Rename the states "alive" and "dead", and it is the skeleton of most health-economic models.
+    This is a tiny *Markov model*, like that of the three-state lesson: people move between states, step by step, with set chances. Rename the states "alive" and "dead", and it is the skeleton of most health-economic models.
     """)
     return
 

@@ -165,7 +165,7 @@ def _(usual):
     he.teach.ask_choice(
         "which-average",
         "With costs as skewed as these, which summary should the funding decision use?",
-        options=["The mean", "The median", "The mean without the dearest patients"],
+        options=["The median", "The mean", "The mean without the dearest patients"],
         answer="The mean",
         mistakes=[
             (
@@ -177,7 +177,10 @@ def _(usual):
                 "Unless those costs are recording errors, such patients will turn up again.",
             ),
         ],
-        hints=["Which one, multiplied by the number of patients, gives the total bill?"],
+        hints=[
+            "Which one, multiplied by the number of patients, gives the total bill?",
+            "The service must pay for every patient, the dearest included.",
+        ],
         solution=f"Only the mean gives the total. A budget for 1,000 usual-care patients would be £{1000 * usual['cost'].median():,.0f} from the median, but their expected bill is £{1000 * usual['cost'].mean():,.0f}.",
     )
     return
@@ -261,7 +264,10 @@ def _():
         ],
         answer=4,
         mistakes=[(2, "That picks n patients with replacement, as it should.")],
-        hints=["Do the cost and the QALYs come from the same patients?"],
+        hints=[
+            "Do the cost and the QALYs come from the same patients?",
+            "Count how many times patients are picked at random.",
+        ],
         solution="Line 4 picks a fresh set of patients, which wipes out the correlation between cost and health. It should use `qaly[picks]`.",
     )
     return
@@ -284,7 +290,7 @@ def _():
 
     Here $\sigma_c$ is the whole spread of log costs, and $s^2 = \sigma_c^2 - \beta^2\sigma_e^2$ is the part that health does not explain. A cost whose logarithm is normal is called *lognormal*.
 
-    Each arm is fitted alone. The priors are wide: normal with standard deviation 1,000 for each $\mu$, uniform from −5 to 10 for each $\ln\sigma$, and uniform from −5 to 5 for $\beta$. We write the log-likelihood, and hand it to a *Metropolis* sampler. That is a kind of MCMC that tries random steps and needs no full conditionals.
+    Each arm is fitted alone. The priors are wide: normal with standard deviation 1,000 for each $\mu$, uniform from −5 to 10 for each $\ln\sigma$, and uniform from −5 to 5 for $\beta$. We write the log-likelihood, and hand it to a *Metropolis* sampler. That is a kind of MCMC that tries random steps and needs no full conditionals. The lesson *Calibration by Metropolis–Hastings* takes it apart.
     """)
     return
 
@@ -468,7 +474,7 @@ def _(trial):
 def _():
     he.teach.ask_error(
         "variance",
-        "The book derives the spread of log costs about the line from their correlation $\\rho$ with $q$. One step has a slip. Which?",
+        "These steps find the spread of log costs about the line from their correlation $\\rho$ with $q$. One of them repeats a slip in the book. Which?",
         lines=[
             "The slope of the line is $\\beta = \\rho\\,\\sigma_c/\\sigma_e$.",
             "The variance that the line explains is $\\beta^2\\sigma_e^2 = \\rho^2\\sigma_c^2$.",
@@ -530,7 +536,10 @@ def _():
         options=["It stays the same", "It rises by about a tenth", "It more than doubles"],
         answer="It more than doubles",
         reveal=f"It is multiplied by **{mean_cost(0, 1.5) / mean_cost(0, 0.75):.2f}**, while the median does not move. Try it below.",
-        hints=["On the log scale, £10 and £1,000 are equally far from £100. What is their mean?"],
+        hints=[
+            "On the log scale, £10 and £1,000 are equally far from £100.",
+            "What is their mean?",
+        ],
         solution="Spreading out on the log scale saves a few pounds at the bottom and adds thousands at the top. Remember this for section 6.",
     )
     return
@@ -779,7 +788,7 @@ def _():
     he.teach.ask_number(
         "net-benefit",
         lambda g: (
-            f"Suppose that a model gives an extra cost of £{g.cost} and {g.effect:g} extra QALYs. What is the extra net benefit at £20,000 a QALY?"
+            f"Suppose that a model gives an extra cost of £{g.cost} and {g.effect:g} extra QALYs. What is the incremental (extra) net benefit at £20,000 a QALY?"
         ),
         given={"cost": 300, "effect": 0.023},
         another=lambda rng: {
@@ -798,7 +807,7 @@ def _():
         ],
         hints=[
             "Value the QALYs at the threshold.",
-            "The extra net benefit is $k\\,\\Delta E - \\Delta C$.",
+            "The incremental net benefit is $k\\,\\Delta E - \\Delta C$.",
         ],
         solution=lambda g: (
             f"20,000 × {g.effect:g} − {g.cost} = £{THRESHOLD * g.effect - g.cost:,.0f}. The extra cost could be wrong by that much before the decision changed."
@@ -828,7 +837,7 @@ def _():
                 "In M2 the slope is added to the mean cost. It does not multiply it.",
             ),
         ],
-        hints=["Look at the first line of `m2`. What are the units of `mean`?"],
+        hints=["Look at the first line of `m2`.", "What are the units of `mean`?"],
         solution="In M2 the slope is in pounds per logit, so this prior all but forces cost and health to be independent. Choose the wider prior above and fit again: the slopes change a great deal, though the ICER moves little.",
     )
     return
@@ -874,9 +883,18 @@ def _(trial):
     he.teach.ask_prediction(
         "penny",
         "Change $\\varepsilon$ from £1 to one penny. What happens to the estimated mean cost of usual care?",
-        options=["It falls by about £1", "It hardly moves", "It rises by hundreds of pounds"],
+        options=[
+            "It rises by hundreds of pounds",
+            "It falls by 99 pence, as every cost does",
+            "It rises by a few pounds",
+        ],
         answer="It rises by hundreds of pounds",
-        mistakes=[("It falls by about £1", "The sample mean does. The model's mean does not.")],
+        mistakes=[
+            (
+                "It falls by 99 pence, as every cost does",
+                "The sample mean does. The model's mean does not.",
+            )
+        ],
         reveal=lambda: (
             f"It goes from **£{shifted_costs(trial, 1)[0]:,.0f}** to **£{shifted_costs(trial, 0.01)[0]:,.0f}**."
         ),
@@ -1299,7 +1317,7 @@ def _(own_bootstrap, own_currency, own_threshold):
             he.charts.plane(own_bootstrap, own_k),
             decision_table({"Bootstrap": own_bootstrap}, own_k, own_currency),
             mo.md(
-                "The four models need QALYs above 0 and below 1. They use $\\varepsilon$ = 1, and priors widened to suit your costs: the mean may be up to 20 times the dearer arm's, and M2's slope as large as that arm's mean. None of these methods adjusts for differences between the arms at the start of the trial."
+                "The models need QALYs above 0 and below 1. M1 to M3 use $\\varepsilon$ = 1, and priors widened to suit your costs: the mean may be up to 20 times the dearer arm's, and M2's slope as large as that arm's mean. None of these methods adjusts for differences between the arms at the start of the trial."
             ),
         ],
         gap=1,
@@ -1410,7 +1428,7 @@ def _():
             ),
             he.teach.errata(
                 [
-                    'The "mean QALYs" of Table 5.1 are $\\operatorname{expit}(\\mu_e)$, which is the median. The true means agree with the sample means, and with the book\'s own break-even threshold of about £8,700.',
+                    'The "mean QALYs" of Table 5.1 are $\\operatorname{expit}(\\mu_e)$, which is the median. Averaging over patients instead brings them into line with the trial\'s observed QALYs, and gives the ICER that the book reports, about £8,700.',
                     "The text counts four patients with no cost. The records have five: four under usual care and one under acupuncture.",
                     "Equation 5.2 gives the conditional variance as $\\sigma_c^2(1 - \\rho)$. It is $\\sigma_c^2(1 - \\rho^2)$.",
                     "In M2 the slope $\\beta$ is in pounds, so its prior of −5 to 5 is far from vague. On the real records, limits of ±200 give slopes between about −60 and −70, though much the same ICER.",

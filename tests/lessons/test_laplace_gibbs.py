@@ -76,6 +76,16 @@ def test_only_the_plain_sampler_sticks_and_a_long_run_cures_it():
         assert posterior["beta"].mean() == approx(slope, abs=0.65)
 
 
+def test_centring_undoes_most_of_a_wide_priors_pull_on_the_slope():
+    births = f.synthetic_births()
+    flat, raw, centred = (
+        f.sample_regression(births, method, variance)["beta"].mean()
+        for method, variance in [("block", np.inf), ("block", 1e5), ("centred", 1e5)]
+    )
+    assert raw < flat - 20
+    assert centred == approx(flat, abs=0.65)
+
+
 @pytest.fixture
 def real(oracle):
     return pd.read_csv(oracle("birth_weight.csv")).rename(columns={"gestate": "weeks"})
