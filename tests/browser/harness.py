@@ -2,10 +2,10 @@
 
 Tests get these through the fixtures in conftest.py. A script can use them directly:
 
-    with visit(build_site("/tmp/site", only=["asthma"])) as visitor:
+    with visit(build_site("build", only=["asthma"])) as visitor:
         lesson = visitor.open_lesson("asthma")
         lesson.set_slider("Prior scale", 2)
-        lesson.screenshot("/tmp/asthma.png")
+        lesson.screenshot("asthma.png")
 """
 
 import functools
