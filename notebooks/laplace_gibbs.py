@@ -103,7 +103,9 @@ def summary_table(summary, labels, places=3):
     table = summary.table.loc[list(labels)].rename(index=labels).rename_axis(None)
     table = table[["mean", "sd", "2.5%", "97.5%", "rhat", "bulk_size"]]
     table.columns = ["Mean", "SD", "2.5%", "97.5%", "R-hat", "Effective size"]
-    formats = dict.fromkeys(table, lambda x: f"{x:,.{places}f}".replace("-", "−"))
+    formats = dict.fromkeys(
+        table, lambda x: f"{x:,.{places if abs(x) < 1000 else 0}f}".replace("-", "−")
+    )
     return he.teach.table(table, formats=formats | {"R-hat": "{:.2f}", "Effective size": "{:,.0f}"})
 
 
@@ -554,7 +556,7 @@ def _(walk):
 def _():
     def _conditional(other, rho, mean, sd, other_mean, other_sd):
         centre = mean + rho * sd / other_sd * (other - other_mean)
-        spread = sd * np.sqrt(1 - rho**2)
+        spread = sd * (1 - rho**2) ** 0.5
         return centre, spread
 
     he.teach.ask_code(
@@ -579,7 +581,7 @@ def _():
         ],
         hints=[
             "Follow the two formulas at the top of this section, with `other` for $\\theta_2$.",
-            "A square is `rho**2` and a square root is `np.sqrt(...)`.",
+            "A square is `rho**2` and a square root is `np.sqrt(...)`, or `(...) ** 0.5`.",
         ],
         solution="The mean shifts by $\\rho$ of this unknown's standard deviations for each one by which the other is above its own mean.",
     )

@@ -105,7 +105,11 @@ def _(moves):
             he.teach.side_by_side(
                 moves, he.charts.state_diagram(_matrix, title="People only ever move towards Dead")
             ),
-            he.teach.table(_matrix, formats="{:.4f}", caption="The same model as a matrix."),
+            he.teach.table(
+                _matrix.rename(columns={"Asymptomatic": "Asympt.", "Progressive": "Progr."}),
+                formats="{:.4f}",
+                caption="The same model as a matrix, from row to column.",
+            ),
             mo.md(
                 f"Everyone faces a background chance of death of {_matrix.iloc[0, 2]:.4f} a year. The disease adds its own, so in Progressive the chance is {_matrix.iloc[1, 2]:.4f}."
             ),
@@ -976,6 +980,7 @@ def _(ways):
                 x_unit="£",
                 y_unit="£",
                 y_domain=(0, 1400),
+                colours=dict(zip(ways.value, ["#009e73", "#cc79a7", "#e69f00"], strict=True)),
             ),
             he.teach.table(
                 _summary,

@@ -86,7 +86,10 @@ def arm_table(patients, currency="£"):
         }
     ).rename_axis(None)
     formats = dict.fromkeys(table.columns[2:5], lambda x: he.teach.money(x, currency))
-    return he.teach.table(table, formats=formats | {"Mean QALYs": "{:.3f}"})
+    formats["Mean QALYs"] = "{:.3f}".format
+    # One column for each arm fits a phone.
+    words = {name: table[name].map(formats.get(name, "{:,.0f}".format)) for name in table}
+    return he.teach.table(pd.DataFrame(words).T)
 
 
 @app.function
@@ -104,12 +107,12 @@ def decision_table(results, threshold=THRESHOLD, currency="£"):
         gain = threshold * effect - cost
         icer = cost.mean() / effect.mean() if cost.mean() * effect.mean() > 0 else np.nan
         rows[name] = [cost.mean(), effect.mean(), icer, gain.mean(), (gain > 0).mean()]
-    columns = ["Extra cost", "Extra QALYs", "ICER", "Extra net benefit", "Chance better"]
+    columns = ["Extra cost", "Extra QALYs", "ICER", "Extra NB", "Better"]
     formats = dict.fromkeys(columns, lambda x: he.teach.money(x, currency))
     return he.teach.table(
         pd.DataFrame.from_dict(rows, orient="index", columns=columns),
-        formats=formats | {"Extra QALYs": "{:.4f}", "Chance better": "{:.0%}"},
-        caption=f"{outcomes.strategies[1]} against {outcomes.strategies[0]}, at {he.teach.money(threshold, currency)} a QALY.",
+        formats=formats | {"Extra QALYs": "{:.4f}", "Better": "{:.0%}"},
+        caption=f"{outcomes.strategies[1]} against {outcomes.strategies[0]}, at {he.teach.money(threshold, currency)} a QALY. NB is net benefit, and the last column is the share of draws in which it is higher.",
     )
 
 
