@@ -31,15 +31,18 @@
   addEventListener("afterprint", () => showTheme(themeOnScreen));
 
   // What scrolls sideways must be within reach of the keyboard, and an editor must have a name.
+  // Controls that stay in view need their height.
   function mend(within) {
     for (const box of within.querySelectorAll("*")) {
       if (box.shadowRoot) mend(box.shadowRoot);
-      if (box.matches(".cm-content:not([aria-label])")) box.ariaLabel = "Python code";
+      if (box.matches(".cm-content:not([aria-label])")) box.ariaLabel = "Python code. To leave, press Escape and then Tab.";
       const scrolls =
         box.matches("pre, table, div, .he-math-block, .katex-display") &&
         box.scrollWidth > box.clientWidth + 1 &&
         /auto|scroll/.test(getComputedStyle(box).overflowX);
       if (scrolls) (box.querySelector(":scope > .cm-content") ?? box).tabIndex = 0;
+      else if (box.matches(".hecore-table > div")) box.removeAttribute("tabindex");
+      if (box.matches(".he-side > :first-child")) box.style.setProperty("--he-height", `${box.offsetHeight}px`);
     }
   }
   let mending;

@@ -40,9 +40,10 @@ def answer(page, key, response=None):
             else:
                 exact = options.filter(has=lesson.page.get_by_text(wanted, exact=True))
                 option = (exact if exact.count() else options.filter(has_text=wanted)).first
-            if not option.get_by_role("checkbox").is_checked():
+            box = option.get_by_role("checkbox").or_(option.get_by_role("radio"))
+            if not box.is_checked():
                 with lesson.rerun():
-                    option.get_by_role("checkbox").click()
+                    box.click()
     elif exercise.locator("marimo-code-editor").count():
         with lesson.rerun():
             exercise.locator(".cm-content").click()
