@@ -33,6 +33,7 @@ def test_a_learners_file_is_analysed_and_its_faults_are_named(lesson):
     expect(lesson.page.locator("#root")).to_contain_text('mine.csv, cell B5 ("Cost")')
     upload(lesson, text.format(900))
     expect(lesson.page.locator("#root")).to_contain_text("<b>New</b> against Old")
-    assert "<b>New</b> 2 0.950 £800" in lesson.text()
+    table = "Old <b>New</b> Patients 2 2 Mean QALYs 0.550 0.950 Mean cost £200 £800"
+    assert table in lesson.text()
     press(lesson, "own-fit")
     expect(part(lesson, "job", "own-fit")).to_contain_text("above 0 and below 1")
