@@ -871,18 +871,22 @@ def _(cost_by_rate, icers_at, model):
         index={
             "haly_discount": "HALY discount rate",
             "cost_discount": "Cost discount rate",
-            "decline_non_maori": "Mortality fall, non-Māori",
-            "decline_maori": "Mortality fall, Māori",
+            "decline_non_maori": "Non-Māori mortality",
+            "decline_maori": "Māori mortality",
             "remission_decay": "Remission decay",
         }
     )
     mo.vstack(
         [
             he.teach.table(
-                _table,
-                formats=dict.fromkeys(STRATEGIES, "${:.2f}m")
-                | dict.fromkeys(["ICER 1", "ICER 2"], "${:,.0f}"),
-                caption="Total costs and ICERs by the discount rate for costs, as in the report's Table 4. HALYs stay at 3%.",
+                _table[STRATEGIES],
+                formats="${:.2f}m",
+                caption="Total costs by the discount rate for costs, as in the report's Table 4.",
+            ),
+            he.teach.table(
+                _table[["ICER 1", "ICER 2"]],
+                formats="${:,.0f}",
+                caption="The ICERs of the two steps, at the same rates. HALYs stay at 3%.",
             ),
             mo.md(
                 "As in the Sick-Sicker lesson, a *tornado diagram* moves one input at a time between two limits, and puts the widest swing on top. Here both discount rates run from 1% to 5%. The yearly decline in background mortality runs from 1% to 2% for non-Māori and to 3% for Māori. The monthly decay of the remission weight runs from 1% to 3%."

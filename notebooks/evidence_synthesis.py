@@ -757,7 +757,7 @@ def _():
             {
                 _drug: {
                     _titles[_name]: ", ".join(
-                        f"{_a}/{_b}" if _name == "responders" else f"{_a:g} ({_b:.1f})"
+                        f"{_a}/{_b}" if _name == "responders" else f"{_a:g}\u00a0({_b:.1f})"
                         for _a, _b in _studies
                     )
                     for _name, _studies in _evidence.items()

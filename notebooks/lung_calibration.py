@@ -86,12 +86,9 @@ def diagnose(posterior):
     if np.isfinite(posterior.acceptance):
         caption += f"; {posterior.acceptance:.1%} of proposals accepted"
     notes = [he.teach.note(warning, kind="warning") for warning in summary.warnings]
-    return mo.vstack(
-        [
-            *notes,
-            he.teach.table(table, formats={name: formats[name] for name in table}, caption=caption),
-        ]
-    )
+    # A column for each unknown fits a phone.
+    shown = pd.DataFrame({name: table[name].map(formats[name].format) for name in table})
+    return mo.vstack([*notes, he.teach.table(shown.rename_axis(None).T, caption=caption)])
 
 
 @app.function
@@ -238,7 +235,7 @@ def _(guess):
 def _(guess):
     he.teach.ask_goal(
         "by-hand",
-        "Bring the deviance down to 150 or less.",
+        "Bring the deviance down to about 140. Anything up to 150 will do.",
         panel=guess,
         measure=lambda values: deviance(predicted(**values)),
         target=140,
@@ -745,7 +742,7 @@ def _(chains, exact):
         [
             diagnose(chains.value),
             he.teach.table(
-                exact[["mean", "2.5%", "97.5%"]].rename(columns=str.capitalize),
+                exact[["mean", "2.5%", "97.5%"]].rename(columns=str.capitalize).T,
                 formats="{:.6f}",
                 caption="With only two unknowns, we can check by adding up the posterior over a grid",
             ),
@@ -987,7 +984,7 @@ def _():
     """),
             he.teach.show_code(staying, simple_rates),
             he.teach.table(
-                simple_summary,
+                simple_summary.drop(columns="median").rename(columns={"mean": "Mean", "sd": "SD"}),
                 formats="{:.4f}",
                 caption="The posterior under the report's equations. As there, a month is 0.083 years.",
             ),
@@ -1289,7 +1286,7 @@ def _(line_run):
         {
             "Least squares": [_slope, _intercept, np.sqrt(_errors @ _errors / (len(X) - 2))],
             "Posterior mean": _draws.mean(),
-            "sd": _draws.std(),
+            "Posterior SD": _draws.std(),
             "2.5%": _draws.quantile(0.025),
             "97.5%": _draws.quantile(0.975),
         }
@@ -1308,7 +1305,7 @@ def _(line_run):
             )
             + he.charts.scatter(X, Y, groups="Data"),
             he.teach.table(
-                _table,
+                _table.T,
                 formats="{:.3f}",
                 caption=f"{len(_draws):,} draws kept; {_accepted:.0%} of proposals accepted",
             ),

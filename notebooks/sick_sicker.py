@@ -149,6 +149,7 @@ def diagnose(posterior):
         "rhat": "R-hat",
     }
     table = summary.table[list(names)].rename(columns=names).dropna(axis=1, how="all")
+    table = table.rename_axis(None)
     formats = dict.fromkeys(table, "{:#.3g}") | {"Effective size": "{:,.0f}", "R-hat": "{:.3f}"}
     caption = f"{len(posterior):,} draws"
     if np.isfinite(posterior.acceptance):
@@ -645,7 +646,7 @@ def _(calibration, guess):
 def _(guess, stand_in_calibration):
     he.teach.ask_goal(
         "by-hand",
-        "Use the three sliders to bring the deviance down to 15 or less.",
+        "Use the three sliders to bring the deviance down to about 11. Anything up to 15 will do.",
         panel=guess,
         measure=lambda values: stand_in_calibration.compare(values)["deviance"].sum(),
         target=11,
