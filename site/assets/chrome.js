@@ -36,6 +36,10 @@
     for (const box of within.querySelectorAll("*")) {
       if (box.shadowRoot) mend(box.shadowRoot);
       if (box.matches(".cm-content:not([aria-label])")) box.ariaLabel = "Python code. To leave, press Escape and then Tab.";
+      // An editor's script comes later than its cell.
+      if (box.matches("marimo-code-editor") && box.shadowRoot && !box.shadowRoot.querySelector(".cm-content")) {
+        arrivals.observe(box.shadowRoot, { childList: true, subtree: true });
+      }
       const scrolls =
         box.matches("pre, table, div, .he-math-block, .katex-display") &&
         box.scrollWidth > box.clientWidth + 1 &&
@@ -45,6 +49,10 @@
       if (box.matches(".he-side > :first-child")) box.style.setProperty("--he-height", `${box.offsetHeight}px`);
     }
   }
+  const arrivals = new MutationObserver(() => {
+    arrivals.disconnect();
+    hecore.mendSoon();
+  });
   let mending;
   hecore.mendSoon = () => {
     clearTimeout(mending);

@@ -9,15 +9,26 @@ from playwright.sync_api import expect
 from hecore.publish.cli import main
 from tests.browser import harness
 from tests.browser.learner import act, answer, feedback, figure, part, press, reset, set_control
+from tests.lessons.harness import run
 
-COURSE = 'version = 1\nid = "work"\ntitle = "Work"\n[[lesson]]\nslug = "sample"\ntitle = "Sample"\n'
+COURSE = """version = 1
+id = "work"
+title = "Work"
+[[lesson]]
+slug = "sample"
+title = "Sample"
+[[lesson]]
+slug = "my-lesson"
+title = "The template"
+"""
+PROGRESS = "[data-lesson-entry=sample] [data-he-progress]"
 ENDLESS = "def present_value(cost, years):\n    while True: pass"
 
 
 @pytest.fixture(scope="module")
 def course(tmp_path_factory):
     folder = tmp_path_factory.mktemp("work")
-    (folder / "notebooks").mkdir()
+    assert main(["new", str(folder)]) == 0
     shutil.copy(harness.ROOT / "tests/teach/sample_lesson.py", folder / "notebooks/sample.py")
     (folder / "course.toml").write_text(COURSE, encoding="utf-8")
     return folder
@@ -38,12 +49,6 @@ def learner(browser, server):
 @pytest.fixture(scope="module")
 def lesson(learner):
     return learner.open_lesson("sample", suffix="?inputs.price=5000&inputs.discount=9")
-
-
-def open_editor(learner):
-    editor = learner.open_lesson("sample", "edit", wait=False)
-    editor.page.set_viewport_size({"width": 1100, "height": 800})
-    return editor.wait_ready()
 
 
 def notice(page, topic):
@@ -78,6 +83,10 @@ def test_a_slider_works_by_keyboard_and_resets(lesson):
     expect(thumb).to_have_attribute("aria-valuetext", "£6,000")
     assert figure(lesson, "Net benefit") == "£4,000"
     assert lesson.page.url.endswith("?inputs.price=6000")
+    lesson.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    click(lesson.page, "Copy a link to these settings")
+    click(lesson.page, "Close")
+    assert lesson.page.evaluate("navigator.clipboard.readText()") == lesson.page.url
     reset(lesson, "inputs")
     expect(thumb).to_have_attribute("aria-valuetext", "£4,000")
     assert figure(lesson, "Net benefit") == "£6,000" and "?" not in lesson.page.url
@@ -95,6 +104,47 @@ def test_a_number_is_marked_on_enter_in_a_lasting_live_region(lesson):
     expect(exercise.locator("input")).to_be_focused()
     assert answer(lesson, "benefit", "12.000") == "unclear"
     assert answer(lesson, "benefit", "£12,000") == "correct"
+
+
+def test_answers_are_read_as_people_type_them(lesson):
+    assert answer(lesson, "benefit", "23%") != "correct"
+    for typed in ("12 000,1", "12000.1", "12k", "£12,000"):
+        assert answer(lesson, "benefit", typed) == "correct", typed
+
+
+def test_hints_come_in_steps_and_then_the_solution(lesson):
+    shown = part(lesson, "exercise", "benefit").locator(".he-help .markdown")
+    steps = ["Read it above.", "Double it.", "Twice 6,000."]
+    for count, action in enumerate(["hint", "hint", "solution"], 1):
+        act(lesson, "benefit", action)
+        expect(shown).to_have_text(steps[:count])
+
+
+def test_a_single_choice_is_a_group_of_radio_buttons(lesson):
+    group = lesson.page.get_by_role("radiogroup", name="Which distribution suits a utility?")
+    radios = group.get_by_role("radio")
+    radios.first.focus()
+    with lesson.rerun():
+        for key in ("Space", "ArrowDown", "ArrowUp", "ArrowUp", "Space"):
+            lesson.page.keyboard.press(key)
+    expect(group.get_by_role("radio", checked=True)).to_have_accessible_name("Normal")
+    assert lesson.page.evaluate("hecore.keep.read('sample/exercise/utility').answer") == "Normal"
+    lesson.page.keyboard.press("Shift+Tab")
+    expect(radios.nth(1)).not_to_be_focused()
+    expect(part(lesson, "exercise", "discounted").get_by_role("checkbox")).to_have_count(3)
+
+
+def test_a_panel_stays_in_view_beside_tall_results(lesson):
+    page, panel = lesson.page, part(lesson, "panel", "inputs")
+    read_on = "panel => scrollBy(0, panel.closest('.he-side').getBoundingClientRect().top + 900)"
+    page.set_viewport_size({"width": 1100, "height": 800})
+    tall = page.add_style_tag(content=".he-side > div + div { height: 2000px }")
+    panel.evaluate(read_on)
+    expect(panel).to_be_in_viewport(ratio=1)
+    page.set_viewport_size({"width": 375, "height": 800})
+    panel.evaluate(read_on)
+    expect(panel).not_to_be_in_viewport()
+    tall.evaluate("style => style.remove()")
 
 
 def test_an_answer_outlasts_an_impossible_model(lesson):
@@ -115,9 +165,26 @@ def test_the_other_kinds(lesson):
     act(lesson, "present-value", "another")
     expect(part(lesson, "exercise", "present-value")).not_to_contain_text("in 10 years")
     act(lesson, "present-value", "hint")
+    assert answer(lesson, "discounting", "def present_value(c, y):\n    return c / x") == "wrong"
+    assert feedback(lesson, "discounting").endswith("2 gave NameError: name 'x' is not defined")
     assert answer(lesson, "discounting", ENDLESS) == "wrong"
     assert "loop that never ends" in feedback(lesson, "discounting")
     assert lesson.overflow() == 0
+
+
+def test_the_keyboard_can_leave_a_code_editor(lesson):
+    exercise = part(lesson, "exercise", "discounting")
+    exercise.get_by_role("textbox", name="To leave, press Escape and then Tab").focus()
+    lesson.page.keyboard.press("Escape")
+    lesson.page.keyboard.press("Tab")
+    expect(exercise.get_by_role("button", name="Restore the starting code")).to_be_focused()
+
+
+def test_exercises_are_accessible_in_both_themes(lesson):
+    for _ in ("dark", "light"):
+        click(lesson.page, "Dark theme")
+        lesson.page.wait_for_function("!document.getAnimations().length")
+        assert harness.accessibility_faults(lesson.page) == []
 
 
 def test_a_job_shows_progress_and_goes_stale(lesson):
@@ -142,9 +209,15 @@ def test_a_job_shows_progress_and_goes_stale(lesson):
 
 
 def test_edited_code_is_kept_and_an_endless_loop_is_no_trap(learner):
-    editor = open_editor(learner)
+    editor = learner.open_lesson("sample", "edit")
     page = editor.page
-    page.locator(".cm-content").filter(has_text="def net_benefit").first.click()
+    assert editor.overflow() == 0
+    code = page.locator(".cm-content").filter(has_text="def net_benefit").first
+    expect(page.locator("#App")).to_be_in_viewport(ratio=0.5)
+    assert code.bounding_box()["width"] > 220
+    editor.edit_cell("def net_benefit", "def net_benefit(*_, **values):\n    return 2222")
+    assert figure(editor, "Net benefit") == "£2,222"
+    code.click()
     page.keyboard.press("ControlOrMeta+a")
     page.keyboard.insert_text("def net_benefit(**values):\n    while True: pass")
     page.keyboard.press("ControlOrMeta+Enter")
@@ -163,6 +236,7 @@ def test_everything_outlasts_a_closed_tab_and_a_new_release(learner, lesson, cou
     lesson.page.goto("about:blank")
     notebook = course / "notebooks/sample.py"
     notebook.write_text(notebook.read_text("utf-8").replace("for two", "for 2"), "utf-8")
+    (course / "course.toml").write_text(f"solutions = false\n{COURSE}", encoding="utf-8")
     harness.build_site(course / "build", course=course)
     lesson.page.goto(address)
     lesson.wait_ready()
@@ -170,14 +244,15 @@ def test_everything_outlasts_a_closed_tab_and_a_new_release(learner, lesson, cou
     expect(exercise).to_contain_text("for 2 people")
     expect(exercise.locator("input")).to_have_value("£12,000")
     expect(exercise).to_contain_text("Done")
+    expect(exercise.get_by_role("button")).to_have_text(["Check", "Hint"])
     expect(part(lesson, "exercise", "present-value")).to_contain_text(question)
     expect(part(lesson, "exercise", "present-value")).to_contain_text("Hint 1 of 1")
-    expect(part(lesson, "exercise", "ratio").get_by_role("checkbox").first).to_be_checked()
+    expect(part(lesson, "exercise", "ratio").get_by_role("radio").first).to_be_checked()
     expect(part(lesson, "exercise", "discounting")).to_contain_text("while True")
     expect(lesson.page.get_by_role("textbox", name="Well, Ill")).to_have_value("30")
     assert (figure(lesson, "Notes"), figure(lesson, "Net benefit")) == ("My model", "£0")
 
-    editor = open_editor(learner)
+    editor = learner.open_lesson("sample", "edit")
     expect(notice(editor.page, "code")).to_contain_text("The lesson has been updated")
     expect(editor.page.locator('#root [data-he-figure="Net benefit"] b')).to_have_text("£3,333")
     editor.page.close()
@@ -185,7 +260,7 @@ def test_everything_outlasts_a_closed_tab_and_a_new_release(learner, lesson, cou
 
 def test_a_file_carries_work_to_another_device(browser, server, learner, tmp_path, capsys):
     front = learner.open()
-    expect(front.locator("[data-he-progress]")).to_have_text("5 of 8 exercises done")
+    expect(front.locator(PROGRESS)).to_have_text("5 of 8 exercises done")
     saved = download(front, tmp_path / "a.json")
     assert main(["marks", str(tmp_path)]) == 0
     assert capsys.readouterr().out.endswith(",5,5,1,,1,1,1,1,0,0\n")
@@ -197,22 +272,34 @@ def test_a_file_carries_work_to_another_device(browser, server, learner, tmp_pat
             ({"lessons": {"sample": {"answers": []}}}, "damaged"),
             ({}, "Loaded"),
         ):
-            expect(page.locator("[data-he-progress]")).to_be_empty()
+            expect(page.locator(PROGRESS)).to_be_empty()
             content = json.dumps(saved | change).encode()
             file = {"name": "a.json", "mimeType": "application/json", "buffer": content}
             page.locator(".he-work input").set_input_files(file)
             expect(notice(page, "file")).to_contain_text(words)
-        expect(page.locator("[data-he-progress]")).to_have_text("5 of 8 exercises done")
+        expect(page.locator(PROGRESS)).to_have_text("5 of 8 exercises done")
         assert download(page, tmp_path / "b.json")["lessons"] == saved["lessons"]
         assert page.evaluate("hecore.keep.read('sample/held')")
 
 
-def test_another_course_on_the_host_sees_none_of_it(learner, server):
+@pytest.mark.parametrize(
+    ("name", "old", "new"),
+    [("b.html", 'course="work"', 'course="b"'), ("copy/index.html", '"./assets', '"../assets')],
+    ids=["another id", "the same id in another folder"],
+)
+def test_another_course_on_the_host_neither_sees_nor_clears_it(learner, server, name, old, new):
     front = (server.folder / "index.html").read_text("utf-8")
-    (server.folder / "other.html").write_text(front.replace('course="work"', 'course="b"'), "utf-8")
-    page = learner.open("other.html")
-    expect(page.locator(".he-work")).to_be_visible()
-    assert page.evaluate("[hecore.keep.names().length, localStorage.length > 0]") == [0, True]
+    (server.folder / name).parent.mkdir(exist_ok=True)
+    (server.folder / name).write_text(front.replace(old, new), "utf-8")
+    page = learner.open(name)
+    assert page.evaluate("hecore.keep.names()") == []
+    page.evaluate("hecore.keep.write('name', 'Someone else')")
+    click(page, "Start again")
+    click(page, "Clear the whole course")
+    page.wait_for_function("!hecore.keep.names().length")
+    page.goto(server.url)
+    expect(page.locator(PROGRESS)).to_have_text("5 of 8 exercises done")
+    page.close()
 
 
 def test_full_storage_is_said_and_the_download_is_whole(lesson, tmp_path):
@@ -244,14 +331,15 @@ def test_start_again_asks_first(lesson):
     assert figure(lesson, "Notes") == "Nothing yet"
 
 
-def test_blocked_storage_is_said_and_the_lesson_goes_on(browser, server):
+def test_the_template_lesson_runs_even_with_storage_blocked(browser, server, course):
     with harness.Visitor(browser, server.url) as visitor:
         visitor.context.add_init_script(
             """Object.defineProperty(window, "localStorage", {
                 get() { throw new DOMException("Access is denied", "SecurityError"); } })"""
         )
-        lesson = visitor.open_lesson("sample")
+        lesson = visitor.open_lesson("my-lesson")
         expect(notice(lesson.page, "storage")).to_contain_text("storage is blocked")
         click(lesson.page, "Close")
-        assert answer(lesson, "benefit", "12000") == "correct"
-        expect(lesson.page.locator(".he-work p")).to_contain_text("1 of 8")
+        icer = run(course / "notebooks/my_lesson.py").exercises["icer"]._get("answer")
+        assert answer(lesson, "icer", round(icer)) == "correct"
+        expect(lesson.page.locator(".he-work p")).to_contain_text("1 of 1")

@@ -21,12 +21,15 @@ def reader(browser, work):
 
 def test_a_lesson_runs_on_this_computer(reader):
     assert urlsplit(reader.url).hostname == "127.0.0.1"
-    expect(reader.open().locator("[data-lesson-entry]")).to_have_count(2)
+    front = reader.open()
+    expect(front.locator("[data-lesson-entry]")).to_have_count(2)
+    expect(front.locator("footer")).to_contain_text("after a change of port")
     lesson = reader.open_lesson("discounting")
     lesson.set_slider("Discount rate", 0)
     lesson.press("Double it")
     assert "£14,000.00. Solutions: 0." in lesson.text()
     expect(lesson.page.locator("a.he-term")).to_have_count(2)
+    lesson.page.close()
 
 
 def test_edits_are_saved_to_a_copy(reader, work):

@@ -1,6 +1,7 @@
 """The site's own behaviour, on the small sample course."""
 
 import shutil
+from itertools import pairwise
 from types import SimpleNamespace
 
 import pytest
@@ -90,6 +91,13 @@ def test_a_live_lesson_is_accessible_in_both_themes_and_fits_a_phone(lesson):
     page.set_viewport_size({"width": 1100, "height": 800})
 
 
+def test_stacked_blocks_are_evenly_parted(lesson):
+    stack = lesson.page.locator("#root div:has(> .markdown > #two-tables)")
+    boxes = [each.bounding_box() for each in stack.locator("h2, .paragraph, .he-table").all()[:4]]
+    gaps = [below["y"] - above["y"] - above["height"] for above, below in pairwise(boxes)]
+    assert gaps == pytest.approx([16] * 3, abs=1)
+
+
 def test_print_has_the_whole_lesson_and_no_navigation(lesson):
     lesson.page.emulate_media(media="print")
     expect(lesson.page.locator(".he-masthead")).to_be_hidden()
@@ -129,27 +137,38 @@ def test_a_republished_site_is_picked_up_whole(browser, sample_site, tmp_path):
         assert not page.evaluate("old => caches.match(hecore.address(old)).then(Boolean)", old)
 
 
-def test_an_edited_cell_reruns(reader):
-    editor = reader.open_lesson("discounting", "edit")
-    assert total(0.035) in editor.text()
-    controls = "rate = mo.ui.slider(0, 1); double = mo.ui.run_button()"
-    editor.edit_cell("mo.ui.slider", f"costs = pd.DataFrame(dict(year=[0], cost=[12])); {controls}")
-    assert "The total is £12.00" in editor.text()
-    editor.page.close()
-
-
 def test_further_packages_load_for_the_page_that_needs_them(reader):
     lesson = reader.open_lesson("packages")
     assert "SciPy says 3.1781. The workbook says 42; emcee took 7." in lesson.text()
     lesson.page.close()
 
 
-def test_without_scripts_the_text_and_charts_are_there(browser, sample_site):
+@pytest.fixture(scope="module")
+def still(browser, sample_site):
+    """The lesson on a phone with no scripts."""
     with Visitor(browser, sample_site.url, width=375, java_script_enabled=False) as reader:
-        page = reader.open("discounting/")
-        expect(page.get_by_text(total(0.035))).to_be_visible()
-        expect(page.locator("math mfrac")).to_be_visible()
-        assert page.get_by_alt_text("Later costs count for less").bounding_box()["width"] == 343
+        yield reader.open("discounting/")
+
+
+def test_without_scripts_the_text_and_charts_are_there(still):
+    expect(still.get_by_text(total(0.035))).to_be_visible()
+    expect(still.locator("math mfrac")).to_be_visible()
+    assert still.get_by_alt_text("Later costs count for less").bounding_box()["width"] == 343
+    first, second = (sign.bounding_box()["x"] for sign in still.locator("mtd mo:text('=')").all())
+    assert first == pytest.approx(second, abs=1)
+
+
+def test_on_a_phone_a_table_wraps_or_shows_that_it_scrolls(still):
+    fitting, wide = still.locator(".hecore-table > div").all()
+    hidden = "box => box.scrollWidth - box.clientWidth"
+    assert fitting.evaluate(hidden) == 0 < wide.evaluate(hidden)
+    for box, shaded in ((fitting, False), (wide, True)):
+        box.scroll_into_view_if_needed()
+        at = box.bounding_box()
+        edge = {"x": at["x"] + at["width"] - 6, "y": at["y"] + 4, "width": 4, "height": 8}
+        before = still.screenshot(clip=edge)
+        box.evaluate("box => (box.style.background = 'none')")
+        assert (still.screenshot(clip=edge) != before) == shaded
 
 
 @pytest.mark.parametrize("missing", [r"\.wasm", r"/pandas-", r"/index-[^/]*\.js"])
@@ -167,14 +186,24 @@ def test_the_front_page_leads_to_the_lessons_and_fetches_python_ahead(browser, s
         with reader.context.expect_event("request", lambda request: ".asm.wasm" in request.url):
             page = reader.open()
         expect(page.locator("h1")).to_have_text("A sample <b>course</b>")
+        expect(page.locator("#contents h2")).to_have_text(["Part 1 Basics", "Part 2 Extras"])
         entry = page.locator("[data-lesson-entry=packages]")
         expect(entry).to_contain_text("5 min After Discounting")
         entry.get_by_role("link", name="Māori & other labels").click()
         page.get_by_role("link", name="Previous").click()
+        expect(page.get_by_role("link", name="Next")).to_have_attribute("href", "../packages/")
         with page.expect_download() as download:
             page.get_by_role("link", name="Download the notebook").click()
         notebook = SAMPLE / "notebooks" / "discounting.py"
         assert download.value.path().read_bytes() == notebook.read_bytes()
+
+
+def test_the_reference_pages_are_linked_from_every_page(reader):
+    page = reader.open("search/")
+    for link, words in (("Python for R and Excel", "=MMULT"), ("Glossary", "weighted by its")):
+        page.get_by_role("navigation", name="Reference").get_by_role("link", name=link).click()
+        expect(page.locator("main")).to_contain_text(words)
+    page.close()
 
 
 def test_search_finds_a_section(reader):

@@ -65,6 +65,21 @@ def _(worth):
 
 @app.cell
 def _():
+    _row = {"Plan": ["Pay for all of it in the first year"], "Cost": [12_500], "Effect": [1.25]}
+    mo.vstack(
+        [
+            mo.md("## Two tables"),
+            mo.md("One fits a phone."),
+            he.teach.table(pd.DataFrame(_row | {"Saving": [1500]}, index=["Early payment"])),
+            he.teach.table(pd.DataFrame([range(10**6, 10**6 + 8)])),
+            mo.md(r"$$\begin{aligned} a &= b \\ a + c + d &= b + c + d \end{aligned}$$"),
+        ]
+    )
+    return
+
+
+@app.cell
+def _():
     mo.md("## Why we wait\n\n" + "People prefer good things sooner, each QALY too.\n\n" * 30)
     return
 
