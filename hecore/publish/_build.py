@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from pathlib import Path
 
 from hecore._paths import bundled_course
@@ -27,6 +28,7 @@ def build(course: Course, folder: Path, report: Report) -> None:
     for lesson in course.lessons:
         files[f"{lesson.slug}/index.html"] = pages.lesson(lesson, "run", stored[lesson.slug])
         files[f"{lesson.slug}/edit/index.html"] = pages.lesson(lesson, "edit", stored[lesson.slug])
+        files[f"{lesson.slug}/rendered.json"] = json.dumps(stored[lesson.slug].rendered).encode()
     files["offline.js"] = bundled_course() / "site" / "runtime" / "offline.js"
     files[".nojekyll"] = b""  # GitHub Pages would drop the files whose names start with "_".
     changed = write_site(files, folder)

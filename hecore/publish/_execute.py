@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import asyncio
+import hashlib
+import importlib
 import json
 import sys
 from pathlib import Path
@@ -10,6 +12,27 @@ from typing import Any
 
 from hecore.publish._cache import write_whole
 from hecore.publish._static import StaticCopy
+
+# Slow functions from text to HTML, whose results site/runtime/run_page.py uses again.
+_RENDERERS = {"marimo._output.md": "_render_markdown", "hecore.teach._markup": "code_block"}
+_RECORD = Path(".rendered")
+
+
+def _record(module: str, name: str) -> None:
+    render = getattr(importlib.import_module(module), name)
+
+    def recorded(text: str) -> str:
+        key = hashlib.sha256(f"{name} {text}".encode(errors="replace")).hexdigest()[:24]
+        markup: str = render(text)
+        with record.open("a", encoding="utf-8") as lines:
+            print(json.dumps([key, markup]), file=lines)
+        return markup
+
+    record = _RECORD.resolve()
+    record.touch()
+    for loaded in [each for n, each in sys.modules.items() if n.startswith(("hecore.", module))]:
+        if vars(loaded).get(name) is render:
+            setattr(loaded, name, recorded)
 
 
 def execute(notebook: str) -> dict[str, Any]:
@@ -47,8 +70,13 @@ def execute(notebook: str) -> dict[str, Any]:
         "cells": [(cell, markup) for cell, markup in cells if markup.strip()],
         "pictures": copy.pictures,
         "notices": sorted(set(copy.notices)),
+        "rendered": dict(map(json.loads, _RECORD.read_bytes().splitlines())),
     }
 
 
+# The kernel is a further process, where this module has the second name.
+if __name__ in ("__main__", "__mp_main__"):
+    for renderer in _RENDERERS.items():
+        _record(*renderer)
 if __name__ == "__main__":
     write_whole(Path(sys.argv[2]), json.dumps(execute(sys.argv[1])).encode())

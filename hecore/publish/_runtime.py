@@ -20,7 +20,7 @@ from hecore.publish._wheels import STANDARD_LIBRARY, Package, repack
 
 # marimo's worker asks for these on every page, though only the editor uses them.
 _EDITOR_ONLY = ("jedi", "docutils")
-_RUN_ONLY = ("hecore", "no-completion")
+_RUN_ONLY = ("hecore", "run-page")
 _ALWAYS = ("micropip", "marimo-base", "pyodide-http")
 
 
@@ -65,7 +65,11 @@ def prepare_runtime(course: Course, report: Report) -> Runtime:
     downloads = Downloads(report)
     core = {pin.file: pin for pin in pins("core")}
     standard = core.pop(f"{STANDARD_LIBRARY}.zip")
-    start_up = (bundled_course() / "site" / "runtime" / "sitecustomize.py").read_bytes()
+    scripts = bundled_course() / "site" / "runtime"
+    start_up = (scripts / "sitecustomize.py").read_bytes()
+    # marimo's kernel imports jedi as it starts, and then uses it only to complete code.
+    run_page = {"run_page.py": (scripts / "run_page.py").read_bytes(), "jedi.py": b""}
+    run_page = _described("run-page", run_page)
     library = _described("hecore", library_files())
 
     def pinned(pin: Pin) -> Package:
@@ -74,6 +78,7 @@ def prepare_runtime(course: Course, report: Report) -> Runtime:
     packages = [
         *map(pinned, pins("wheels")),
         Package("hecore", fingerprint(library), lambda: library),
+        Package("run-page", fingerprint(run_page), lambda: run_page),
         Package(
             STANDARD_LIBRARY,
             fingerprint(standard.sha256, start_up),
@@ -84,8 +89,6 @@ def prepare_runtime(course: Course, report: Report) -> Runtime:
     own = {f"hecore/_course/data/{name}": data for name, data in course.data_files().items()}
     own["hecore/_course/environment.json"] = json.dumps(course.settings()).encode()
     archives["hecore-course"] = zipped(_described("hecore-course", own))
-    # marimo's kernel imports jedi as it starts, and then uses it only to complete code.
-    archives["no-completion"] = zipped(_described("no-completion", {"jedi.py": b""}))
 
     # Each address holds its content's hash, so a browser never joins files of two releases.
     folder = f"assets/python-{fingerprint(str(core), archives[STANDARD_LIBRARY])}"
@@ -97,7 +100,7 @@ def prepare_runtime(course: Course, report: Report) -> Runtime:
         *((pin.name, pin.version, pin.imports, pin.depends) for pin in pins("wheels")),
         ("hecore", hecore.__version__, ["hecore"], ["numpy", "pandas", "hecore-course"]),
         ("hecore-course", hecore.__version__, [], []),
-        ("no-completion", hecore.__version__, [], []),
+        ("run-page", hecore.__version__, [], []),
     ]:
         digest = hashlib.sha256(archives[name]).hexdigest()
         file = f"{name.replace('-', '_')}-{version}-0{digest[:10]}-py3-none-any.whl"

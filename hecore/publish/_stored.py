@@ -9,7 +9,7 @@ import sys
 import tempfile
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
@@ -30,6 +30,8 @@ class Stored:
     cells: Sequence[tuple[str, str]]
     pictures: Mapping[str, str]
     notices: Sequence[str] = ()
+    # The HTML of its Markdown and highlighted code, by a hash of the source.
+    rendered: Mapping[str, str] = field(default_factory=dict)
 
 
 def _version(package: str) -> str:

@@ -6,6 +6,7 @@
   const hecore = window.hecore;
   const start = JSON.parse(document.getElementById("he-start").textContent);
   const status = document.getElementById("he-status");
+  const live = document.getElementById("root");
   const SILENCE_MS = 180_000;
 
   /** The message of each cell that is in error, by cell id. */
@@ -68,12 +69,22 @@
   const seen = new Set();
   const showBusy = () => html.toggleAttribute("data-busy", asked || running.size > 0);
 
-  /** Follow one message from Python. Returns the message that marimo should get. */
+  const troubled = new Set();
+  /** Whether a run page would look the same without this message, which marimo renders even so. */
+  function unseen({ op, data }) {
+    if (op !== "cell-op") return op === "execution";
+    // marimo hides a cell that has stopped until it hears that it is running again.
+    if (data.output?.channel === "marimo-error") troubled.add(data.cell_id);
+    return !data.output && !troubled.has(data.cell_id);
+  }
+
+  /** Follow one message from Python. Returns the message that marimo should get, if any. */
   function follow(text) {
     const message = JSON.parse(text);
     const { op, data } = message;
     if (op === "kernel-ready") {
       cells = data.cell_ids.length;
+      live.style.display = "";
       say("Loading the model. You can read on; the controls will wake when it is ready.");
       // The editor shows at once, so that code which never ends can still be corrected.
       if (html.dataset.mode === "edit") hecore.goLive();
@@ -104,7 +115,7 @@
       }
     }
     showBusy();
-    return text;
+    return start.worker && html.dataset.mode === "run" && unseen(message) ? null : text;
   }
 
   /** Start Python now, while marimo's scripts load, and hand it over when marimo asks for it. */
@@ -117,9 +128,12 @@
 
     function watch(worker) {
       worker.addEventListener("error", (event) => fail(NO_DOWNLOAD, event.message));
-      worker.addEventListener("message", ({ data: { data } }) => {
+      worker.addEventListener("message", (event) => {
+        const { data } = event.data;
         if (data?.id === "initializedError") fail(NO_DOWNLOAD, data.payload.error);
-        if (data?.id === "kernelMessage") data.payload.message = follow(data.payload.message);
+        if (data?.id !== "kernelMessage") return;
+        data.payload.message = follow(data.payload.message);
+        if (!data.payload.message) event.stopImmediatePropagation();
       });
       const post = worker.postMessage.bind(worker);
       worker.postMessage = (message, ...rest) => {
@@ -132,6 +146,7 @@
     }
 
     let early = watch(new Worker(launcher, { type: "module", name: "marimo" }));
+    const first = early;
     const missed = [];
     const hold = ({ data }) => missed.push(data);
     early.addEventListener("message", hold);
@@ -145,6 +160,12 @@
       "[transport-id]": "marimo-transport",
       data: { type: "message", id: "bootstrap", payload },
     });
+    if (html.dataset.mode === "run") {
+      live.style.display = "none"; // marimo's spinner would be painted unseen, frame after frame.
+      fetch("rendered.json", { priority: "low" })
+        .then(async (file) => first.postMessage({ rendered: JSON.stringify(await file.json()) }))
+        .catch(() => {}); // Python then renders its own Markdown.
+    }
     window.Worker = new Proxy(Worker, {
       construct(Native, [url, options]) {
         if (String(url) !== address) return new Native(url, options);
@@ -194,8 +215,9 @@
       src: hecore.address(start.entry),
       onerror: () => fail(NO_DOWNLOAD),
     });
+    // Python takes longer to start, so its few files must not queue behind these hundreds.
     for (const path of [...start.modules, ...start.later]) {
-      add("link", { rel: "modulepreload", href: hecore.address(path) });
+      add("link", { rel: "modulepreload", fetchPriority: "low", href: hecore.address(path) });
     }
   }
 

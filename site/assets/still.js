@@ -17,7 +17,7 @@
       const complete = live.querySelector(".marimo-cell") && (!last || twin(last)?.offsetHeight);
       if (complete && live.firstElementChild.offsetHeight === height) return;
       height = live.firstElementChild?.offsetHeight;
-      await pause(60);
+      await pause(25);
     }
   }
 

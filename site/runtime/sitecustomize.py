@@ -1,8 +1,9 @@
-"""Runs when Python starts in the browser, and teaches it three things about this site's wheels.
+"""Runs when Python starts in the browser, and teaches it about this site's wheels.
 
 Unpacking thousands of small files is the slow part of installing a wheel, so each package's
 bytecode comes as one bundle. A package that only the library imports is fetched on first use.
-The course's settings are put in the environment before the library loads.
+The course's settings are put in the environment before the library loads. On a run page,
+run_page.py may adjust each module that loads.
 """
 
 import marshal
@@ -10,7 +11,7 @@ import os
 import sys
 import zlib
 from importlib.machinery import ModuleSpec, SourceFileLoader
-from types import CodeType
+from types import CodeType, ModuleType
 
 PACKAGES = f"/lib/python{sys.version_info.major}.{sys.version_info.minor}/site-packages"
 
@@ -23,6 +24,11 @@ class BundledModule(SourceFileLoader):
     def get_code(self, fullname: str) -> CodeType:
         return marshal.loads(zlib.decompress(self.packed))
 
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        if adjust := getattr(sys.modules.get("run_page"), "adjust", None):
+            adjust(module)
+
 
 class Bundles:
     """Finds a module in ``PACKAGE.bundle``: a mapping of source file to compressed bytecode."""
@@ -34,6 +40,10 @@ class Bundles:
         package = name.partition(".")[0]
         if name == "hecore":
             apply_course_settings()
+        if name == "pandas":
+            provide_utc()
+        if name == "marimo" and os.path.exists(f"{PACKAGES}/run_page.bundle"):
+            __import__("run_page")
         if package not in self.opened:
             if name != package or not os.path.exists(f"{PACKAGES}/{package}.bundle"):
                 return None
@@ -60,6 +70,14 @@ def apply_course_settings() -> None:
         os.environ.update(json.load(settings))
 
 
+def provide_utc() -> None:
+    """pandas asks dateutil for UTC as it loads. With no such file, that unpacks every time zone."""
+    counts = b"".join(count.to_bytes(4) for count in (0, 0, 0, 0, 1, 4))
+    os.makedirs("/usr/share/zoneinfo", exist_ok=True)
+    with open("/usr/share/zoneinfo/UTC", "wb") as zone:
+        zone.write(b"TZif" + bytes(16) + counts + bytes(6) + b"UTC\0")
+
+
 class OnFirstUse:
     """Installs a wheel of the site when the library or a lesson imports it."""
 
@@ -69,6 +87,8 @@ class OnFirstUse:
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
         if path or not self.caller().startswith(self.CALLERS):
             return None
+        if name == "pytz" and not hasattr(sys.modules.get("pandas"), "__version__"):
+            return None  # pandas tries it as it loads, and has no need of it.
         import importlib.util
 
         import pyodide_js

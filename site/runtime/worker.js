@@ -7,3 +7,8 @@ WebAssembly.instantiateStreaming = (...parameters) =>
     reportError(error);
     throw error;
   });
+
+// The page sends the HTML that the build has already rendered, for run_page.py to use.
+addEventListener("message", ({ data }) => {
+  if (data.rendered) self.rendered = data.rendered;
+});

@@ -1,0 +1,192 @@
+"""Spares a run page the work that marimo's kernel does for an editor. It runs in the browser.
+
+Only run pages install this module. sitecustomize.py imports it just before marimo, and calls
+`adjust` with each module that has loaded. No cell's result depends on anything here.
+"""
+
+import ast
+import copy
+import functools
+import gc
+import hashlib
+import importlib
+import json
+import sys
+from collections.abc import Callable
+from types import ModuleType, SimpleNamespace
+from typing import Any
+
+# marimo imports names from these as it starts, and a lesson seldom uses them.
+DEFERRED = [
+    f"marimo.{name}"
+    for name in """
+        _ai _ast.pytest _islands _islands._island_generator _convert.converters _save.save _sql.sql
+        _export.exporter _export.requests _export.serialization _schemas.export _snippets.snippets
+        _server.asgi _server.models.files _data.preview_column _session.state.session_view
+        _plugins.ui._impl.altair_chart _plugins.ui._impl.chat.chat _plugins.ui._impl.table
+        _plugins.ui._impl.dataframes.dataframe _plugins.ui._impl.data_explorer _utils.url
+    """.split()  # noqa: SIM905
+]
+# What these report after each cell is shown only in the editor's panels.
+EDITOR_HOOKS = {
+    "_broadcast_variables",
+    "_broadcast_datasets",
+    "_broadcast_data_source_connection",
+    "_broadcast_duckdb_datasource",
+}
+
+
+class StandIn(ModuleType):
+    """Takes a deferred module's place while marimo starts."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return Deferred(self.__name__, name)
+
+
+class Deferred:
+    """A function or class whose module is imported on first use."""
+
+    def __init__(self, module: str, name: str) -> None:
+        self._place = module, name
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        return real(self)(*arguments, **options)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(real(self), name)
+
+    def __instancecheck__(self, value: object) -> bool:
+        return isinstance(value, real(self))
+
+
+def stop_deferring() -> None:
+    for name in DEFERRED:
+        if isinstance(sys.modules.get(name), StandIn):
+            del sys.modules[name]
+
+
+def real(deferred: Deferred | StandIn) -> Any:
+    stop_deferring()
+    if isinstance(deferred, StandIn):
+        return importlib.import_module(deferred.__name__)
+    module, name = deferred._place
+    return getattr(importlib.import_module(module), name)
+
+
+def hide_deferred(module: Any) -> None:
+    """A notebook that asks for `mo.ui.table` gets the class itself."""
+    held = {n: v for n, v in vars(module).items() if type(v) in (Deferred, StandIn)}
+    for name in held:
+        delattr(module, name)
+
+    def attribute(name: str) -> Any:
+        if name not in held:
+            raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+        return real(held[name])
+
+    module.__getattr__ = attribute
+
+
+def compile_once(compiler: Any) -> None:
+    """marimo compiles each cell to read the file, to look for Markdown, and again to run it."""
+    compile_cell = compiler.compile_cell
+    once = functools.cache(compile_cell)
+
+    def compiled(code: str, cell_id: str, *more: Any, **options: Any) -> Any:
+        if any(more) or any(options.values()):
+            return compile_cell(code, cell_id, *more, **options)
+        return once(code, cell_id)
+
+    compiler.compile_cell = compiled
+
+
+def copy_signatures_only(visitor: Any) -> None:
+    """marimo copies a whole function to look at its signature, and empties the copy's body."""
+
+    def copied(node: ast.AST) -> ast.AST:
+        if isinstance(node, ast.FunctionDef):
+            node = copy.copy(node)
+            node.body = []
+        return copy.deepcopy(node)
+
+    visitor.deepcopy = copied
+
+
+def resume_collecting(*cell: Any) -> None:
+    """Imports make many lasting objects and little garbage, so this waits for the first cell."""
+    if not gc.isenabled():
+        gc.freeze()
+        gc.enable()
+
+
+def drop_editor_hooks(lifecycle: Any) -> None:
+    from marimo._runtime.runner.hooks_post_execution import POST_EXECUTION_HOOKS as hooks
+
+    hooks[:] = [hook for hook in hooks if hook.__name__ not in EDITOR_HOOKS]
+    hooks.append(resume_collecting)
+    lifecycle._build_hooks = lambda is_edit_mode, user_config: lifecycle.create_default_hooks()
+
+
+def lighten_session(session: Any) -> None:
+    # marimo decodes and keeps every message, so that the editor can export the notebook.
+    session.SessionView = lambda: SimpleNamespace(add_raw_notification=lambda message: None)
+    # The build has taken any list of dependencies out of the notebook.
+    session.PyodideSession.find_packages = lambda self, code: []
+
+
+def finish_loading(bootstrap: Any) -> None:
+    for name in ("_pyodide.pyodide_session", "_output.formatters.formatters"):
+        importlib.import_module(f"marimo.{name}")
+    stop_deferring()
+    # marimo decodes the whole of each message only to learn its name.
+    from marimo._messaging.serde import deserialize_kernel_notification_name as name
+
+    bootstrap.deserialize_kernel_message = lambda message: SimpleNamespace(name=name(message))
+
+
+@functools.cache
+def rendered_by_build() -> dict[str, str]:
+    import js
+
+    return json.loads(getattr(js, "rendered", "{}"))
+
+
+def remember(name: str) -> Callable[[Any], None]:
+    """For a function from text to HTML: use what it gave when the site was built, or lately."""
+
+    def adjustment(module: Any) -> None:
+        render = getattr(module, name)
+
+        @functools.lru_cache(256)
+        def rendered(text: str) -> str:
+            # The key that hecore/publish/_execute.py uses.
+            key = hashlib.sha256(f"{name} {text}".encode(errors="replace")).hexdigest()[:24]
+            return rendered_by_build().get(key) or render(text)
+
+        setattr(module, name, rendered)
+
+    return adjustment
+
+
+ADJUSTMENTS = {
+    "marimo": hide_deferred,
+    "marimo._plugins.ui": hide_deferred,
+    "marimo._ast.compiler": compile_once,
+    "marimo._ast.visitor": copy_signatures_only,
+    "marimo._runtime.kernel_lifecycle": drop_editor_hooks,
+    "marimo._pyodide.pyodide_session": lighten_session,
+    "marimo._pyodide.bootstrap": finish_loading,
+    "marimo._output.md": remember("_render_markdown"),
+    "hecore.teach._markup": remember("code_block"),
+}
+
+
+def adjust(module: ModuleType) -> None:
+    if adjustment := ADJUSTMENTS.get(module.__name__):
+        adjustment(module)
+
+
+sys.modules.update({name: StandIn(name) for name in DEFERRED})
+gc.disable()
