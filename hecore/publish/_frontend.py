@@ -48,7 +48,9 @@ class LocalNotebook:
 def load_frontend() -> Frontend:
     static = Path(marimo.__file__).parent / "_static"
     page = (static / "index.html").read_text(encoding="utf-8")
-    folder = f"assets/marimo-{marimo.__version__}"
+    scripts = bundled_course() / "site" / "runtime"
+    charts = (scripts / "charts.js").read_text(encoding="utf-8")
+    folder = f"assets/marimo-{marimo.__version__}-{fingerprint(charts)[:8]}"
     files: Files = {
         f"{folder}/{path.name}": path
         for path in sorted((static / "assets").iterdir())
@@ -62,8 +64,16 @@ def load_frontend() -> Frontend:
         starts = tuple(f"{folder}/{prefix}" for prefix in prefixes)
         return [name for name in files if name.startswith(starts) and name.endswith(".js")]
 
+    # Our component takes the address of marimo's, and wraps it.
+    (chart,) = starting("vega-embed-container-")
+    inner = (static / "assets" / Path(chart).name).read_text(encoding="utf-8")
+    (react,) = re.findall(r'"(\./react-(?!vega)[\w-]+\.js)"', inner)
+    files[f"{folder}/inner-chart.js"] = inner.encode()
+    charts = charts.replace("MARIMO_REACT", react).replace("MARIMO_CHART", "./inner-chart.js")
+    files[chart] = charts.encode()
+
     (worker,) = starting("worker-")
-    wrapper = (bundled_course() / "site" / "runtime" / "worker.js").read_bytes()
+    wrapper = (scripts / "worker.js").read_bytes()
     wrapper = wrapper.replace(b"MARIMO_WORKER", f"../../{worker}".encode())
     launcher = f"assets/worker/{fingerprint(wrapper)}.js"
     files[launcher] = wrapper
@@ -74,7 +84,7 @@ def load_frontend() -> Frontend:
         styles=named('rel="stylesheet"'),
         worker=worker,
         launcher=launcher,
-        later=starting("react-vega-", "katex-"),
+        later=starting("react-vega-", "vega-embed-container-", "inner-chart", "katex-"),
     )
 
 

@@ -126,11 +126,12 @@ class LessonPage:
         return self.wait_idle()
 
     def wait_idle(self, timeout=120_000):
-        """Wait until no cell has run for a moment."""
+        """Wait until no cell has run, and no chart has waited to be drawn, for a moment."""
         self.page.evaluate("window.lastBusy = performance.now()")
         self.page.wait_for_function(
             """() => {
-                if ("busy" in document.documentElement.dataset) lastBusy = performance.now();
+                const { dataset } = document.documentElement;
+                if ("busy" in dataset || "drawing" in dataset) lastBusy = performance.now();
                 return performance.now() - lastBusy > 250;
             }""",
             polling=20,
