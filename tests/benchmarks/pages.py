@@ -1,0 +1,172 @@
+"""Lessons in Chromium, beside marimo's plain export. Both sides come from one loopback server.
+
+A start is timed by the page's own clock from the beginning of navigation, in a new browser with an
+empty cache. The sides take turns, and each figure is a median.
+
+- Ours is *visible* once text has been painted and the first chart's picture has loaded, and *live*
+  at ``data-kernel="ready"``: every cell has run, and the live copy has replaced the still one.
+- The plain export has its *first result* once its first cell's output is on the page (the title,
+  not yet a chart), and is *live* once the output of its last cell is, drawn charts or not.
+- Bytes are those of the files asked for up to then, as stored, each counted once.
+
+A move is timed from the event that a slider sends to the end of the frame in which the last chart
+in the window is redrawn. The slider is near the top of a window 800 pixels high. Each figure is the
+median of several moves to new values, after one that is not timed.
+"""
+
+import tempfile
+from pathlib import Path
+from statistics import median
+
+from tests.benchmarks import plain
+from tests.benchmarks.timing import Row, at_most, shown
+from tests.browser.harness import PREFIX, ROOT, START_MS, Visitor, build_site, host, launch
+
+STARTS, MOVES = 2, 5
+# Each lesson's main slider of the model and its threshold slider, as "panel/control".
+SLIDERS = {
+    "foundations": ("strategies/drug_cost", "frontier-threshold/threshold"),
+    "decision-tree": ("therapy/price", "acceptability/threshold"),
+    "three-state": ("drug/cost_drug", "threshold/threshold"),
+    "lupus": ("intervention/relative_risk", None),
+    "asthma": ("evidence/scale", "threshold/threshold"),
+    "monte-carlo": ("screening/mean", None),
+    "laplace-gibbs": ("walk/rho", None),
+    "trial-data": ("outliers/dropped", "decision/threshold"),
+    "evidence-synthesis": ("price/daily_price", "threshold/k"),
+    "lung-calibration": ("guess/p", None),
+    "sick-sicker": ("pricing/price", "threshold/threshold"),
+    "value-of-information": ("design/patients", "vaccine/k"),
+    "colorectal-equity": ("treatment/price", "psa-view/threshold"),
+    "individual-simulation": ("luck/ratio", None),
+}
+
+VISIBLE = """document.querySelector("#he-still img")?.naturalWidth
+    && performance.getEntriesByName("first-contentful-paint").length"""
+READY = "document.documentElement?.dataset.kernel === 'ready'"
+FIRST_RESULT = "document.querySelector('#root h1')"
+LAST_RESULT = "document.querySelector('#root .he-credit')"
+
+WATCH = """{
+    const stages = [STAGES];
+    window.reached = [];
+    const timer = setInterval(() => {
+        while (stages[reached.length]?.()) reached.push(performance.now() / 1000);
+        if (reached.length === stages.length) clearInterval(timer);
+    }, 10);
+}"""
+
+MOVE = """async (slider, moves) => {
+    const pause = (time) => new Promise((resolve) => setTimeout(resolve, time));
+    const thumb = slider.shadowRoot.querySelector("[role=slider]");
+    scrollBy({ top: thumb.getBoundingClientRect().top - 150, behavior: "instant" });
+    // Vega clears its canvas to draw on it.
+    let drawn = 0, touched = 0;
+    const context = CanvasRenderingContext2D.prototype, clear = context.clearRect;
+    context.clearRect = function (...area) {
+        touched = performance.now();
+        requestAnimationFrame(() => setTimeout(() => {
+            const { top, bottom } = this.canvas.getBoundingClientRect();
+            if (bottom > 0 && top < innerHeight) drawn = performance.now();
+        }));
+        return clear.apply(this, area);
+    };
+    async function settled(since) {
+        do {
+            await pause(50);
+            if ("busy" in document.documentElement.dataset) touched = performance.now();
+            if (performance.now() - since > 20_000) throw new Error("No chart in view was redrawn");
+        } while (drawn < since || performance.now() - touched < 250);
+    }
+    await pause(700);
+    const { start, stop, step, steps, initialValue } = slider.dataset;
+    const count = JSON.parse(steps ?? "[]")?.length;
+    const [low, high, size] = count ? [0, count - 1, 1] : [+start, +stop, +step || 1];
+    const places = Math.round((high - low) / size) + 1;
+    const first = Math.round((initialValue - low) / size), times = [];
+    for (let move = 1; move <= moves + 1; move++) {
+        const value = +(low + ((first + move) % places) * size).toPrecision(12);
+        const began = performance.now();
+        for (const name of ["marimo-value-update", "marimo-value-input"]) {
+            const detail = { value, element: slider }, bubbles = name.endsWith("input");
+            slider.dispatchEvent(new CustomEvent(name, { detail, bubbles, composed: true }));
+        }
+        await settled(began);
+        times.push((drawn - began) / 1000);
+    }
+    context.clearRect = clear;
+    return times.slice(1);
+}"""
+
+
+def start(folder, path, *stages):
+    """The seconds from a cold start to each stage, and then the bytes sent."""
+    with host(folder) as server, launch() as browser, Visitor(browser, server.url) as visitor:
+        page = visitor.context.new_page()
+        page.add_init_script(WATCH.replace("STAGES", ", ".join(f"() => {s}" for s in stages)))
+        page.wait_for_timeout(1500)  # The browser's own start is no part of either side.
+        page.goto(server.url + path, wait_until="commit")
+        page.wait_for_function(f"window.reached?.[{len(stages) - 1}]", polling=50, timeout=START_MS)
+        files = [folder / request.removeprefix(PREFIX) for request in server.requests]
+        files = {file / "index.html" if file.is_dir() else file for file in files}
+        return *page.evaluate("reached"), sum(f.stat().st_size for f in files if f.is_file())
+
+
+def sooner(work, beside, ours, theirs, target):
+    ratio = theirs / ours
+    result = f"{ratio:.1f}× sooner"
+    return Row(work, beside, shown(ours), shown(theirs), result, f"{target}×", ratio >= target)
+
+
+def starts(site, scratch):
+    other = plain.export(ROOT / "notebooks" / "three_state.py", scratch / "plain")
+    ours, theirs = [], []
+    for _ in range(STARTS):
+        ours.append(start(site, "three-state/", VISIBLE, READY))
+        theirs.append(start(other, "", FIRST_RESULT, LAST_RESULT))
+    ours, theirs = ([median(x) for x in zip(*side, strict=True)] for side in (ours, theirs))
+    work, beside = "three-state, cold cache:", "marimo's plain export"
+    yield sooner(f"{work} text and first chart", f"{beside}, first result", ours[0], theirs[0], 20)
+    yield sooner(f"{work} live", beside, ours[1], theirs[1], 3)
+    sizes = [f"{side[2] / 1e6:.1f} MB" for side in (ours, theirs)]
+    share = ours[2] / theirs[2]
+    yield Row(f"{work} bytes", beside, *sizes, f"{share:.2f}× the bytes", "at most 1×", share <= 1)
+
+
+def move(page, name):
+    panel, control = name.split("/")
+    slider = f'#root [data-he-panel="{panel}"] [data-he-control="{control}"] marimo-slider'
+    return median(page.locator(slider).evaluate(MOVE, MOVES))
+
+
+def sliders(site, scratch):
+    notebook = scratch / "one_slider.py"
+    notebook.write_text(plain.ONE_SLIDER, encoding="utf-8")
+    with (
+        host(plain.export(notebook, scratch / "altair")) as other,
+        host(site) as server,
+        launch() as browser,
+        Visitor(browser, other.url) as rival,
+        Visitor(browser, server.url) as visitor,
+    ):
+        altair = rival.open()
+        altair.locator(".vega-embed canvas").wait_for(timeout=START_MS)
+        ours, theirs = {}, []
+        for number, (slug, names) in enumerate(SLIDERS.items()):
+            if number % 5 == 0:
+                theirs += altair.locator("marimo-slider").evaluate(MOVE, MOVES)
+            page = visitor.open_lesson(slug).page
+            for name, target in zip(names, (1, 0.5), strict=True):
+                if name:
+                    ours[f"Slider to chart: {slug}, {name}", target] = move(page, name)
+            page.close()
+    for (work, target), time in ours.items():
+        yield at_most(work, "One slider, one Altair chart", time, median(theirs), target)
+
+
+def rows():
+    with tempfile.TemporaryDirectory(prefix="hecore-") as folder:
+        scratch = Path(folder)
+        site = build_site(scratch / "site", only=list(SLIDERS))
+        yield from starts(site, scratch)
+        yield from sliders(site, scratch)
