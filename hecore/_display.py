@@ -165,6 +165,10 @@ class Table(pd.DataFrame):
 
     _metadata: ClassVar[list[str]] = ["_look"]
 
+    def __repr__(self) -> str:
+        # pandas would hide the middle columns, and an ICER is one of them.
+        return self.to_string(max_rows=_MOST_ROWS, max_cols=20)
+
     def _repr_html_(self) -> str:
         return html_table(self, **self.__dict__.get("_look", {}))
 

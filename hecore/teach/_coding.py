@@ -54,6 +54,7 @@ def _brief(value: Any) -> str:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     text = re.sub(r"\d+\.\d{7,}", lambda found: f"{float(found[0]):.7g}", repr(value)[:2000])
+    text = re.sub(r"np\.\w+\d\(([^()]*)\)", r"\1", text)  # NumPy numbers inside a list
     return textwrap.shorten(text, 90, placeholder=" …")
 
 

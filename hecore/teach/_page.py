@@ -156,6 +156,12 @@ def _like(ours: Any, published: Any) -> str:
     return _display.money(float(ours), form[1] or "", decimals=decimals)
 
 
+def _figure(text: str) -> str:
+    """A browser would break a lone number after its minus sign."""
+    whole = "" if " " in text else ' style="white-space:nowrap"'
+    return f"<td{whole}>{escape(text)}</td>"
+
+
 def comparison(rows: Sequence[Sequence[Any]], *, source: str) -> mo.Html:
     """Our results beside published ones: rows of (quantity, ours, published[, comment]).
 
@@ -169,8 +175,7 @@ def comparison(rows: Sequence[Sequence[Any]], *, source: str) -> mo.Html:
         remark = f"<small>{escape(str(comment[0]))}</small>" if comment and comment[0] else ""
         body += (
             f'<tr><th scope="row">{escape(str(quantity))} {remark}</th>'
-            f"<td>{escape(_like(ours, published))}</td>"
-            f"<td>{escape(_like(published, None))}</td></tr>"
+            f"{_figure(_like(ours, published))}{_figure(_like(published, None))}</tr>"
         )
     head = "".join(f'<th scope="col">{name}</th>' for name in ("Quantity", "Ours", "Published"))
     return _block(
