@@ -62,7 +62,7 @@ def _floats_at(context: Any, address: Any) -> Any:
 def _read(places: Any, entry: int, cycle: int, low: int, width: int, spare: Floats) -> Floats:
     """An array's values in this cycle, for `width` columns from `low` on."""
     steps, columns = places[entry, 1], places[entry, 2]
-    first = _floats_at(places[entry, 0])  # type: ignore[call-arg]  # numba passes the context
+    first: Any = _floats_at(places[entry, 0])  # type: ignore[call-arg]  # numba adds the context
     row = carray(first, (steps, columns))[cycle if steps > 1 else 0]
     if columns > 1:
         return row[low:]

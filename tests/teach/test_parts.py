@@ -91,7 +91,7 @@ def test_labels_stay_text():
 def test_ours_takes_the_published_form():
     rows = [("a", 0.5294, "52.9%"), ("b", -36.0541, "-£36.05"), ("c", 1.22843, "1.2284")]
     text = he.teach.comparison(rows, source="x").text
-    assert all(f"<td>{ours}</td>" in text for ours in ("52.9%", "−£36.05", "1.2284"))
+    assert all(f">{ours}</td>" in text for ours in ("52.9%", "−£36.05", "1.2284"))
 
 
 def test_code_is_shown_as_written():
