@@ -95,6 +95,7 @@ export function VegaEmbedContainer({ spec, options, ...rest }) {
         show({ spec: after.frame, options: { ...options, mark: Math.random() }, onEmbed });
       }
     });
+    html.toggleAttribute("data-drawing", true);
     clearTimeout(timer);
     timer = setTimeout(drawSome);
     return () => waiting.delete(element);

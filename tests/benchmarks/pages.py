@@ -10,8 +10,9 @@ empty cache. The sides take turns, and each figure is a median.
 - Bytes are those of the files asked for up to then, as stored, each counted once.
 
 A move is timed from the event that a slider sends to the end of the frame in which the last chart
-in the window is redrawn. The slider is near the top of a window 800 pixels high. Each figure is the
-median of several moves to new values, after one that is not timed.
+in the window is redrawn; where a slider changes only figures and tables there, to the last of
+those. The slider is near the top of a window 800 pixels high. Each figure is the median of
+several moves to new values, after one that is not timed.
 """
 
 import tempfile
@@ -35,7 +36,7 @@ SLIDERS = {
     "trial-data": ("outliers/dropped", "decision/threshold"),
     "evidence-synthesis": ("price/daily_price", "threshold/k"),
     "lung-calibration": ("guess/p", None),
-    "sick-sicker": ("pricing/price", "threshold/threshold"),
+    "sick-sicker": ("guess/p_S1S2", "threshold/threshold"),
     "value-of-information": ("design/patients", "vaccine/k"),
     "colorectal-equity": ("treatment/price", "psa-view/threshold"),
     "individual-simulation": ("luck/ratio", None),
@@ -60,23 +61,34 @@ MOVE = """async (slider, moves) => {
     const pause = (time) => new Promise((resolve) => setTimeout(resolve, time));
     const thumb = slider.shadowRoot.querySelector("[role=slider]");
     scrollBy({ top: thumb.getBoundingClientRect().top - 150, behavior: "instant" });
-    // Vega clears its canvas to draw on it.
-    let drawn = 0, touched = 0;
-    const context = CanvasRenderingContext2D.prototype, clear = context.clearRect;
-    context.clearRect = function (...area) {
+    const last = { chart: 0, text: 0 };
+    let touched = 0;
+    function changed(kind, elements) {
         touched = performance.now();
         requestAnimationFrame(() => setTimeout(() => {
-            const { top, bottom } = this.canvas.getBoundingClientRect();
-            if (bottom > 0 && top < innerHeight) drawn = performance.now();
+            const boxes = elements.map((element) => element?.getBoundingClientRect());
+            const seen = boxes.some((box) => box?.bottom > 0 && box.top < innerHeight);
+            if (seen) last[kind] = performance.now();
         }));
+    }
+    // Vega clears its canvas to draw on it.
+    const context = CanvasRenderingContext2D.prototype, clear = context.clearRect;
+    context.clearRect = function (...area) {
+        changed("chart", [this.canvas]);
         return clear.apply(this, area);
     };
-    async function settled(since) {
+    const text = new MutationObserver((changes) => {
+        changed("text", changes.map(({ target }) => target.parentElement));
+    });
+    const watched = { subtree: true, characterData: true, childList: true };
+    text.observe(document.getElementById("root"), watched);
+    async function redrawn(since) {
         do {
             await pause(50);
             if ("busy" in document.documentElement.dataset) touched = performance.now();
-            if (performance.now() - since > 20_000) throw new Error("No chart in view was redrawn");
-        } while (drawn < since || performance.now() - touched < 250);
+            if (performance.now() - since > 20_000) throw new Error("Nothing in view changed");
+        } while (Math.max(last.chart, last.text) < since || performance.now() - touched < 300);
+        return last.chart > since ? last.chart : last.text;
     }
     await pause(700);
     const { start, stop, step, steps, initialValue } = slider.dataset;
@@ -91,10 +103,10 @@ MOVE = """async (slider, moves) => {
             const detail = { value, element: slider }, bubbles = name.endsWith("input");
             slider.dispatchEvent(new CustomEvent(name, { detail, bubbles, composed: true }));
         }
-        await settled(began);
-        times.push((drawn - began) / 1000);
+        times.push((await redrawn(began) - began) / 1000);
     }
     context.clearRect = clear;
+    text.disconnect();
     return times.slice(1);
 }"""
 
