@@ -22,7 +22,7 @@ _UNUSED = re.compile(
     | /tests/ | /conftest\.py$ | _tests\.cpython | ^numpy/(_pyinstaller|random/_examples)/
     | ^numpy/_core/_simd\. | ^jedi/third_party/
     | ^marimo/(_tutorials|_smoke_tests|_schemas/generated|_server/api/endpoints)/
-    | ^numpy/f2py/ | ^pymdownx/(twemoji|gemoji)_db\.
+    | ^pymdownx/(twemoji|gemoji)_db\.
     | ^narwhals/_(dask|duckdb|ibis|spark_like)/  # for libraries that the runtime lacks
     """,
     re.VERBOSE,
