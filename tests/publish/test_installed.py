@@ -43,6 +43,16 @@ def install(folder, requirement):
     return shutil.which("hecore", path=programs)
 
 
+def serves_and_builds(program, folder):
+    """The course that comes with hecore, from a folder that holds none."""
+    with local_server("--only", "three-state", program=[program], cwd=folder) as url:
+        for path, words in (("", "data-lesson-entry"), ("three-state/", 'data-mode="run"')):
+            with urlopen(url + path) as page:
+                assert words in page.read().decode()
+    run(program, "build", "--only", "three-state", "-o", "site", cwd=folder)
+    assert "£7,918" in (folder / "site/three-state/index.html").read_text(encoding="utf-8")
+
+
 @pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
 def test_a_lecturer_can_start_build_and_serve_a_course(tmp_path):
     source = tmp_path / "source"
@@ -55,10 +65,7 @@ def test_a_lecturer_can_start_build_and_serve_a_course(tmp_path):
         run("git", *step, cwd=source)
     from_git = install(tmp_path / "first", f"git+{source.as_uri()}")
 
-    with local_server("--only", "three-state", program=[from_git], cwd=tmp_path) as url:
-        for path, words in (("", "data-lesson-entry"), ("three-state/", 'data-mode="run"')):
-            with urlopen(url + path) as page:
-                assert words in page.read().decode()
+    serves_and_builds(from_git, tmp_path / "first")
 
     course = tmp_path / "Ōtago 101"
     run(from_git, "new", course, cwd=tmp_path, errors="replace")
@@ -67,6 +74,7 @@ def test_a_lecturer_can_start_build_and_serve_a_course(tmp_path):
     from_wheel = install(
         tmp_path / "second", course / (course / "requirements.txt").read_text().strip()
     )
+    serves_and_builds(from_wheel, tmp_path / "second")
     settings = (course / "course.toml").read_text(encoding="utf-8")
     head, *lessons = settings.split("\n[[lesson]]")
     head = re.sub('title = ".*"', 'title = "Our course"', head)
