@@ -104,7 +104,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit code."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # A Windows code page lacks "ā" and "≥".
+            # A Windows code page lacks "ā", and output sent to a file must not lose it.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     arguments = _parser().parse_args(argv)
     try:
         return arguments.run(arguments)
