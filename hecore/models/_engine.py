@@ -53,6 +53,14 @@ def _terms(
     return terms, uses
 
 
+def _unbuffered(work: Callable[[Block], T], block: Block) -> T:
+    """NumPy copies `t` and `p` out to fill its buffer, unless one row of draws already does."""
+    with np.errstate():  # which also restores the buffer's size
+        if block.width >= 256:
+            np.setbufsize(block.width // 16 * 16)
+        return work(block)
+
+
 class Run:
     """One call of a model on some parameters."""
 
@@ -64,9 +72,9 @@ class Run:
         self.shares = cycle_shares(model.count, model.cycles) * model.cycle_length
         # Wide blocks spread the cost of Python. NumPy's kernel needs them most, as it makes calls
         # every cycle; with numba it is better that the model's arrays stay in cache.
-        widest = max(256, 200_000 // model.cycles) if self.backend == "numba" else 2500
+        widest = min(max(256, 400_000 // model.cycles), 5000) if self.backend == "numba" else 2500
         room = 4_000_000 // (model.cycles * len(model._states.labels))
-        self.blocks = blocks(draws, model._strata, max(1, min(widest, 2500, room)))
+        self.blocks = blocks(draws, model._strata, max(1, min(widest, room)))
 
     def each_block(self, work: Callable[[Block], T]) -> Iterator[tuple[Block, T]]:
         """Results in order, with only a few blocks in memory at a time."""
@@ -77,7 +85,7 @@ class Run:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         threads = min(len(self.blocks), cores or 1, 8) if self.backend == "numba" else 1
         if threads == 1:
-            yield from ((block, work(block)) for block in self.blocks)
+            yield from ((block, _unbuffered(work, block)) for block in self.blocks)
             return
         from concurrent.futures import ThreadPoolExecutor
 
@@ -85,7 +93,8 @@ class Run:
             waiting: deque[tuple[Block, Any]] = deque()
             for block in self.blocks:
                 # The copied context carries the caller's np.errstate into the thread.
-                waiting.append((block, pool.submit(contextvars.copy_context().run, work, block)))
+                context = contextvars.copy_context()
+                waiting.append((block, pool.submit(context.run, _unbuffered, work, block)))
                 if len(waiting) > 2 * threads:
                     done, future = waiting.popleft()
                     yield done, future.result()
@@ -108,6 +117,7 @@ class Run:
             for name, row in zip(outcomes, decay, strict=True)
         }
         distinct = [list(rate_of.values()).index(rate) for rate in rates.values()]
+        decay, lag = (x[distinct].repeat(block.width // x.shape[1], axis=1) for x in (decay, lag))
         solved: dict[int, Solved] = {}
         for first, chain in enumerate(chains):
             if first in solved:
@@ -115,7 +125,7 @@ class Run:
             later = range(first + 1, len(chains))
             group = [first, *(i for i in later if i not in solved and chain.same_trace(chains[i]))]
             terms, uses = _terms([chains[i] for i in group], rate_of)
-            job = Job(chain, terms, self.shares, decay[distinct], lag[distinct], trace, flows)
+            job = Job(chain, terms, self.shares, decay, lag, trace, flows)
             totals = np.zeros((len(group), len(outcomes), block.width))
             with np.errstate(invalid="ignore", over="ignore"):
                 result = self._solve(job)
@@ -143,7 +153,7 @@ class Run:
         return chains
 
     def discounts(self, block: Block, p: Parameters, outcomes: list[str]) -> tuple[Floats, Floats]:
-        """Outcomes by columns: the discount factor of a whole cycle, and of the wait for a move."""
+        """Outcomes by (1 or columns): the discount factor of a cycle, and of a move's wait."""
         model = self.model
         given = {
             "cost": model.cost_discount,
@@ -154,7 +164,8 @@ class Run:
             raise ModelError(
                 f"other_discount names {quoted(stray)}, which is not in the Arm's other."
             )
-        rates = np.zeros((len(outcomes), block.width))
+        varies = any(isinstance(rate, str) for rate in given.values())
+        rates = np.zeros((len(outcomes), block.width if varies else 1))
         for row, name in zip(rates, outcomes, strict=True):
             rate = given.get(name, 0)
             if isinstance(rate, str):

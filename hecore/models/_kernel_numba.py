@@ -10,7 +10,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numba import carray, njit, types
+from numba import njit, types
 from numba.extending import intrinsic
 
 from hecore.inputs._checks import Floats
@@ -40,8 +40,9 @@ def solve(job: Job) -> Result | None:
         np.array([term[:3] for term in job.terms], dtype=np.int64).reshape(-1, 3),
         chain.start,
         job.shares,
-        job.decay,
-        job.lag,
+        np.ascontiguousarray(job.decay),
+        np.ascontiguousarray(job.lag),
+        np.empty((2 * states + len(chain.moves) + len(job.decay) + 4, _STRIP)),
         TOLERANCE,
         *result,
     )
@@ -58,18 +59,31 @@ def _floats_at(context: Any, address: Any) -> Any:
     return pointer(types.int64), generate
 
 
+@njit(cache=True, nogil=True)
+def _at(address: int, row: int, columns: int, low: int) -> Any:
+    """A bare pointer into a table. A view counts references, which costs as much as its loop."""
+    place = np.int64(address) + 8 * (row * columns + low)
+    return _floats_at(place)  # type: ignore[call-arg]  # numba adds the context
+
+
+@njit(cache=True, nogil=True)
+def _strip(address: int, row: int) -> Any:
+    return _at(address, row, _STRIP, 0)
+
+
+@njit(cache=True, nogil=True)
+def _fill(values: Any, value: float, width: int) -> Any:
+    for b in range(width):
+        values[b] = value
+    return values
+
+
 @njit(cache=True, nogil=True, inline="always")
-def _read(places: Any, entry: int, cycle: int, low: int, width: int, spare: Floats) -> Floats:
+def _read(places: Any, entry: int, cycle: int, low: int, width: int, spare: Any) -> Any:
     """An array's values in this cycle, for `width` columns from `low` on."""
     steps, columns = places[entry, 1], places[entry, 2]
-    first: Any = _floats_at(places[entry, 0])  # type: ignore[call-arg]  # numba adds the context
-    row = carray(first, (steps, columns))[cycle if steps > 1 else 0]
-    if columns > 1:
-        return row[low:]
-    value = row[0]
-    for b in range(width):
-        spare[b] = value
-    return spare
+    row = _at(places[entry, 0], cycle if steps > 1 else 0, columns, low if columns > 1 else 0)
+    return row if columns > 1 else _fill(spare, row[0], width)
 
 
 @njit(cache=True, nogil=True)
@@ -81,49 +95,69 @@ def _advance(
     shares: Floats,
     decay: Floats,
     lag: Floats,
+    room: Floats,
     tolerance: float,
     totals: Floats,
     trace: Floats,
     flows: Floats,
 ) -> bool:
     states, columns = start.shape
-    now, later = np.empty((states, _STRIP)), np.empty((states, _STRIP))
-    flow, discount = np.empty((len(moves), _STRIP)), np.empty((len(decay), _STRIP))
-    left, ones, spare = np.ones(_STRIP), np.ones(_STRIP), np.empty(_STRIP)
+    # `room` is cut into tables a strip wide, from its first cache line on.
+    now, size = (np.int64(room.ctypes.data) + 63) // 64 * 64, 8 * _STRIP
+    later, flow = now + states * size, now + 2 * states * size
+    discount = flow + len(moves) * size
+    left, spare = _strip(discount, len(decay)), _strip(discount, len(decay) + 1)
+    ones = _fill(_strip(discount, len(decay) + 2), 1.0, _STRIP)
+    # The first move into a state overwrites it, and a flow is stored only if something reads it.
+    first_in, kept = np.full(states, -1), np.full(len(moves), len(flows) > 0)
+    for move in range(len(moves) - 1, -1, -1):
+        first_in[moves[move, 1]] = move
+    for term in range(len(terms)):
+        if terms[term, 2]:
+            kept[terms[term, 1]] = True
     for low in range(0, columns, _STRIP):
         width = min(_STRIP, columns - low)
-        _copy(start, low, now, 0, width)
-        discount.fill(1.0)
+        for state in range(states):
+            people = _strip(now, state)
+            for b in range(width):
+                people[b] = start[state, low + b]
+        _fill(_strip(discount, 0), 1.0, len(decay) * _STRIP)
         if len(trace):
-            _copy(now, 0, trace[0], low, width)
+            _copy(now, trace[0], low, width)
         for cycle in range(len(shares)):
             for state in range(states):
-                for b in range(width):
-                    later[state, b] = 0.0
+                if first_in[state] < 0:
+                    _fill(_strip(later, state), 0.0, width)
             faults = 0
             for move in range(len(moves)):
-                people, arrived, moved = now[moves[move, 0]], later[moves[move, 1]], flow[move]
+                origin, to = moves[move, 0], moves[move, 1]
+                people, arrived, fresh = (
+                    _strip(now, origin),
+                    _strip(later, to),
+                    first_in[to] == move,
+                )
+                opens = move == 0 or moves[move - 1, 0] != origin
                 # Comparisons are written so that NaN counts as a fault.
                 if not places[move, 1]:  # a REST
+                    chance = ones if opens else left
                     for b in range(width):
-                        faults += not left[b] >= -tolerance
-                        step = people[b] * left[b]
-                        moved[b] = step
-                        arrived[b] += step
-                        left[b] = 1.0
-                    continue
-                chance = _read(places, move, cycle, low, width, spare)
-                for b in range(width):
-                    value = chance[b]
-                    faults += not value >= -tolerance
-                    left[b] -= value
-                    step = people[b] * value
-                    moved[b] = step
-                    arrived[b] += step
-                if move + 1 == len(moves) or moves[move + 1, 0] != moves[move, 0]:
+                        value = chance[b]
+                        faults += not value >= -tolerance
+                        arrived[b] = (0.0 if fresh else arrived[b]) + people[b] * value
+                else:
+                    chance = _read(places, move, cycle, low, width, spare)
                     for b in range(width):
-                        faults += not abs(left[b]) <= tolerance
-                        left[b] = 1.0
+                        value = chance[b]
+                        faults += not value >= -tolerance
+                        left[b] = (1.0 if opens else left[b]) - value
+                        arrived[b] = (0.0 if fresh else arrived[b]) + people[b] * value
+                    if move + 1 == len(moves) or moves[move + 1, 0] != origin:
+                        for b in range(width):
+                            faults += not abs(left[b]) <= tolerance
+                if kept[move]:
+                    moved = _strip(flow, move)
+                    for b in range(width):
+                        moved[b] = people[b] * chance[b]
             if faults:
                 return False
             first, last = shares[cycle, 0], shares[cycle, 1]
@@ -132,32 +166,32 @@ def _advance(
                 weight = (
                     _read(places, entry, cycle, low, width, spare) if places[entry, 1] else ones
                 )
-                total, worth = totals[term, low:], discount[rate]
+                total, worth = _at(totals.ctypes.data, term, columns, low), _strip(discount, rate)
                 if terms[term, 2]:
-                    moved, delay = flow[where], lag[rate, low:]
+                    moved, delay = _strip(flow, where), _at(lag.ctypes.data, rate, columns, low)
                     for b in range(width):
                         total[b] += weight[b] * worth[b] * delay[b] * moved[b]
                 else:
-                    before, after, fall = now[where], later[where], decay[rate, low:]
+                    before, after = _strip(now, where), _strip(later, where)
+                    fall = _at(decay.ctypes.data, rate, columns, low)
                     for b in range(width):
                         time = first * before[b] + last * fall[b] * after[b]
                         total[b] += weight[b] * worth[b] * time
             for rate in range(len(decay)):
-                worth, fall = discount[rate], decay[rate, low:]
+                worth, fall = _strip(discount, rate), _at(decay.ctypes.data, rate, columns, low)
                 for b in range(width):
                     worth[b] *= fall[b]
             if len(trace):
-                _copy(later, 0, trace[cycle + 1], low, width)
+                _copy(later, trace[cycle + 1], low, width)
             if len(flows):
-                _copy(flow, 0, flows[cycle], low, width)
+                _copy(flow, flows[cycle], low, width)
             now, later = later, now
     return True
 
 
 @njit(cache=True, nogil=True)
-def _copy(source: Floats, origin: int, target: Floats, arrival: int, width: int) -> None:
-    # A slice assignment would add seconds to the first compilation.
-    for row in range(len(source)):
-        given, taken = source[row, origin:], target[row, arrival:]
+def _copy(table: int, target: Floats, low: int, width: int) -> None:
+    for row in range(len(target)):
+        given, taken = _strip(table, row), target[row, low:]
         for b in range(width):
             taken[b] = given[b]
