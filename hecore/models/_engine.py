@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextvars
 import os
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, TypeVar
 
@@ -53,6 +52,10 @@ def _terms(
     return terms, uses
 
 
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def _unbuffered(work: Callable[[Block], T], block: Block) -> T:
     """NumPy copies `t` and `p` out to fill its buffer, unless one row of draws already does."""
     with np.errstate():  # which also restores the buffer's size
@@ -70,10 +73,14 @@ class Run:
         self._solve = kernel(self.backend)
         self._t = frozen(np.arange(model.cycles, dtype=np.int64)[:, None])
         self.shares = cycle_shares(model.count, model.cycles) * model.cycle_length
-        # Wide blocks spread the cost of Python. NumPy's kernel needs them most, as it makes calls
-        # every cycle; with numba it is better that the model's arrays stay in cache.
-        widest = min(max(256, 400_000 // model.cycles), 5000) if self.backend == "numba" else 2500
-        room = 4_000_000 // (model.cycles * len(model._states.labels))
+        # Wide blocks spread the cost of Python. With numba, wider ones than these fall out of
+        # cache. A model may make an array a state, so threads share the room for cycles × states.
+        self._threads, widest, room = 1, 2500, 4_000_000
+        if self.backend == "numba":
+            self._threads = min(_cores(), 8)
+            widest = min(max(256, 400_000 // model.cycles), 5000)
+            room = max(room, 16_000_000 // self._threads)
+        room //= model.cycles * len(model._states.labels)
         self.blocks = blocks(draws, model._strata, max(1, min(widest, room)))
 
     def each_block(self, work: Callable[[Block], T]) -> Iterator[tuple[Block, T]]:
@@ -82,23 +89,23 @@ class Run:
             # glibc hands freed arrays back to the system, and each block then faults its pages in
             # again, until it has once seen a larger array freed. This one is never touched.
             np.empty(4_000_000)
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        threads = min(len(self.blocks), cores or 1, 8) if self.backend == "numba" else 1
+        threads = min(len(self.blocks), self._threads)
         if threads == 1:
             yield from ((block, _unbuffered(work, block)) for block in self.blocks)
             return
         from concurrent.futures import ThreadPoolExecutor
 
-        with ThreadPoolExecutor(threads) as pool:
-            waiting: deque[tuple[Block, Any]] = deque()
-            for block in self.blocks:
+        # The caller takes a block of each round itself, since waking a thread is not free.
+        with ThreadPoolExecutor(threads - 1) as pool:
+            for first in range(0, len(self.blocks), threads):
+                own, *others = self.blocks[first : first + threads]
                 # The copied context carries the caller's np.errstate into the thread.
-                context = contextvars.copy_context()
-                waiting.append((block, pool.submit(context.run, _unbuffered, work, block)))
-                if len(waiting) > 2 * threads:
-                    done, future = waiting.popleft()
-                    yield done, future.result()
-            yield from ((done, future.result()) for done, future in waiting)
+                futures = [
+                    pool.submit(contextvars.copy_context().run, _unbuffered, work, block)
+                    for block in others
+                ]
+                yield own, _unbuffered(work, own)
+                yield from zip(others, (future.result() for future in futures), strict=True)
 
     def solve(
         self, block: Block, *, trace: bool = False, flows: bool = False, apart: bool = False

@@ -17,8 +17,8 @@ from hecore.inputs._checks import Floats
 from hecore.models._chain import TOLERANCE
 from hecore.models._kernel import Job, Result
 
-# Columns taken through all the cycles together, few enough to stay in the fastest cache.
-_STRIP = 256
+# Columns taken through all the cycles together: enough to spread the cost of starting each loop.
+_STRIP = 640
 
 
 def solve(job: Job) -> Result | None:
@@ -60,15 +60,21 @@ def _floats_at(context: Any, address: Any) -> Any:
 
 
 @njit(cache=True, nogil=True)
-def _at(address: int, row: int, columns: int, low: int) -> Any:
+def _at(address: Any, row: int, columns: int, low: int) -> Any:
     """A bare pointer into a table. A view counts references, which costs as much as its loop."""
     place = np.int64(address) + 8 * (row * columns + low)
     return _floats_at(place)  # type: ignore[call-arg]  # numba adds the context
 
 
 @njit(cache=True, nogil=True)
-def _strip(address: int, row: int) -> Any:
+def _strip(address: Any, row: int) -> Any:
     return _at(address, row, _STRIP, 0)
+
+
+@njit(cache=True, nogil=True)
+def _bits(value: float) -> Any:
+    """Joined by "or", these are negative if any value is: the cheapest test in a wide loop."""
+    return np.float64(value).view(np.int64)
 
 
 @njit(cache=True, nogil=True)
@@ -115,8 +121,11 @@ def _advance(
     for term in range(len(terms)):
         if terms[term, 2]:
             kept[terms[term, 1]] = True
-    for low in range(0, columns, _STRIP):
-        width = min(_STRIP, columns - low)
+    # Strips are of one size, in whole vectors, since a thin last one would cost nearly as much.
+    strips = -(-columns // _STRIP)
+    step = -(-columns // (32 * strips)) * 32
+    for low in range(0, columns, step):
+        width = min(step, columns - low)
         for state in range(states):
             people = _strip(now, state)
             for b in range(width):
@@ -128,37 +137,32 @@ def _advance(
             for state in range(states):
                 if first_in[state] < 0:
                     _fill(_strip(later, state), 0.0, width)
-            faults = 0
+            signs = 0
             for move in range(len(moves)):
                 origin, to = moves[move, 0], moves[move, 1]
-                people, arrived, fresh = (
-                    _strip(now, origin),
-                    _strip(later, to),
-                    first_in[to] == move,
-                )
-                opens = move == 0 or moves[move - 1, 0] != origin
-                # Comparisons are written so that NaN counts as a fault.
+                people, arrived = _strip(now, origin), _strip(later, to)
+                opens, fresh = move == 0 or moves[move - 1, 0] != origin, first_in[to] == move
                 if not places[move, 1]:  # a REST
                     chance = ones if opens else left
                     for b in range(width):
                         value = chance[b]
-                        faults += not value >= -tolerance
+                        signs |= _bits(value + tolerance)
                         arrived[b] = (0.0 if fresh else arrived[b]) + people[b] * value
                 else:
                     chance = _read(places, move, cycle, low, width, spare)
                     for b in range(width):
                         value = chance[b]
-                        faults += not value >= -tolerance
+                        signs |= _bits(value + tolerance)
                         left[b] = (1.0 if opens else left[b]) - value
                         arrived[b] = (0.0 if fresh else arrived[b]) + people[b] * value
                     if move + 1 == len(moves) or moves[move + 1, 0] != origin:
                         for b in range(width):
-                            faults += not abs(left[b]) <= tolerance
+                            signs |= _bits(tolerance - abs(left[b]))
                 if kept[move]:
                     moved = _strip(flow, move)
                     for b in range(width):
                         moved[b] = people[b] * chance[b]
-            if faults:
+            if signs < 0:
                 return False
             first, last = shares[cycle, 0], shares[cycle, 1]
             for term in range(len(terms)):
@@ -171,6 +175,10 @@ def _advance(
                     moved, delay = _strip(flow, where), _at(lag.ctypes.data, rate, columns, low)
                     for b in range(width):
                         total[b] += weight[b] * worth[b] * delay[b] * moved[b]
+                elif last == 0 and not places[entry, 1]:
+                    before = _strip(now, where)
+                    for b in range(width):
+                        total[b] += worth[b] * (first * before[b])
                 else:
                     before, after = _strip(now, where), _strip(later, where)
                     fall = _at(decay.ctypes.data, rate, columns, low)
@@ -186,11 +194,17 @@ def _advance(
             if len(flows):
                 _copy(flow, flows[cycle], low, width)
             now, later = later, now
+        # A probability that is NaN has no reliable sign, but it never leaves the cohort.
+        for state in range(states):
+            people = _strip(now, state)
+            for b in range(width):
+                if np.isnan(people[b]):
+                    return False
     return True
 
 
 @njit(cache=True, nogil=True)
-def _copy(table: int, target: Floats, low: int, width: int) -> None:
+def _copy(table: Any, target: Floats, low: int, width: int) -> None:
     for row in range(len(target)):
         given, taken = _strip(table, row), target[row, low:]
         for b in range(width):

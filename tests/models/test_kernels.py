@@ -27,7 +27,7 @@ def plain_loop(start, matrices, state_reward, move_reward, rate, length, last_sh
     seed=st.integers(0, 10**6),
     size=st.integers(1, 5),
     cycles=st.integers(1, 9),
-    draws=st.sampled_from([1, 3, 9, 230]),
+    draws=st.sampled_from([1, 3, 9, 230, 700]),
     count=st.sampled_from(["start", "end", "half"]),
     move_time=st.sampled_from(["start", "middle", "end"]),
     shared=st.booleans(),
@@ -104,3 +104,40 @@ def test_random_models(seed, size, cycles, draws, count, move_time, shared):
                 np.testing.assert_allclose(found, held[:, i], atol=1e-13)
                 flow = trace.flow(strategy, names[0], name)[draw]
                 np.testing.assert_allclose(flow, held[:-1, 0] * matrices[:, 0, i], atol=1e-13)
+
+
+def spoiled(value, rest, cycle, draw):
+    """One bad probability, in a state that nobody reaches and that earns nothing."""
+
+    def arm(p, t, strategy):
+        leave = np.where((t == cycle) & (p.draw == draw), value, 0.5)
+        empty = {"Gone": leave, "Empty": he.REST if rest else 0.5}
+        rows = {"Well": {"Well": 1}, "Empty": empty, "Gone": {"Gone": 1}}
+        return he.Arm(rows, effect={"Well": 1})
+
+    states = ["Well", "Empty", "Gone"]
+    return he.MarkovModel(
+        arm, states=states, strategies=["A"], start={"Well": 1}, cycles=3, count="start"
+    )
+
+
+@pytest.mark.parametrize("value", [np.nan, -np.nan, np.inf, -np.inf, -2e-10, 1 + 2e-10])
+@pytest.mark.parametrize("rest", [True, False])
+@pytest.mark.parametrize(("cycle", "draw"), [(0, 0), (2, 575), (1, 576), (2, 10_000)])
+def test_a_bad_probability_is_found_wherever_it_is(value, rest, cycle, draw):
+    with pytest.raises(he.ModelError, match=f"cycle {cycle}, draw {draw}:"):
+        spoiled(value, rest, cycle, draw).run({"draw": np.arange(10_001)})
+
+
+@pytest.mark.parametrize("value", [-0.0, -5e-11, 1 + 5e-11])
+def test_rounding_is_no_fault(value):
+    outcomes = spoiled(value, True, 2, 640).run({"draw": np.arange(700)})
+    assert (outcomes.effect["A"] == 3).all()
+
+
+def test_a_run_leaves_numpy_as_it_found_it():
+    before = np.getbufsize(), np.geterr()
+    spoiled(0.5, True, 0, 0).run({"draw": np.arange(700)})
+    with pytest.raises(he.ModelError):
+        spoiled(2, True, 0, 0).run({"draw": np.arange(700)})
+    assert (np.getbufsize(), np.geterr()) == before
