@@ -9,6 +9,7 @@ from hecore._paths import bundled_course
 from hecore.publish._cache import cache_folder, forget_unused
 from hecore.publish._course import Course
 from hecore.publish._fetch import Report
+from hecore.publish._frontend import load_frontend
 from hecore.publish._imports import checked_imports
 from hecore.publish._output import write_site, written_before
 from hecore.publish._pages import Pages
@@ -23,7 +24,7 @@ def build(course: Course, folder: Path, report: Report) -> None:
         checked_imports(lesson)
     stored = Outputs(course, report).all()
     runtime = prepare_runtime(course, report)
-    pages = Pages(course, runtime)
+    pages = Pages(course, load_frontend(pack=True, report=report), runtime)
     files = runtime.files | pages.shared(stored) | pages.reproductions(stored)
     for lesson in course.lessons:
         files[f"{lesson.slug}/index.html"] = pages.lesson(lesson, "run", stored[lesson.slug])
@@ -32,7 +33,7 @@ def build(course: Course, folder: Path, report: Report) -> None:
     files["offline.js"] = bundled_course() / "site" / "runtime" / "offline.js"
     files[".nojekyll"] = b""  # GitHub Pages would drop the files whose names start with "_".
     changed = write_site(files, folder)
-    for part in ("lessons", "wheels", "bytecode"):
+    for part in ("lessons", "wheels", "bytecode", "packs"):
         forget_unused(cache_folder(part))
     report(f"Built {folder}: {changed:,} of {len(files):,} files changed.")
     report(f'To look at it: python -m http.server --bind 127.0.0.1 --directory "{folder}"')

@@ -11,11 +11,16 @@ from typing import Any
 import marimo
 
 from hecore._paths import bundled_course
+from hecore.publish._bytecode import NoCompiler
 from hecore.publish._cache import fingerprint
-from hecore.publish._output import Files
+from hecore.publish._fetch import Downloads, Report
+from hecore.publish._output import Files, content
+from hecore.publish._packs import packed
 
 # Only for Plotly and SQL, which the runtime lacks.
 _UNUSED = ("Plot-", "node-sql-parser-")
+# What a lesson asks for as it shows its outputs, beside charts and formulas.
+_OUTPUTS = ("run-page-", "any-language-editor-", "mhchem-", "web-vitals-")
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,8 @@ class Frontend:
     launcher: str
     # Loaded only when an output needs them, so they are fetched while Python starts.
     later: list[str]
+    # Where the editor keeps its cells.
+    editor: list[str]
 
 
 @dataclass(frozen=True)
@@ -45,46 +52,65 @@ class LocalNotebook:
         return self.path.as_posix().replace("/", "/./", 1)
 
 
-def load_frontend() -> Frontend:
+def load_frontend(*, pack: bool = False, report: Report = print) -> Frontend:
+    """With ``pack``, which may download tools, the scripts that all pages load become a few."""
     static = Path(marimo.__file__).parent / "_static"
     page = (static / "index.html").read_text(encoding="utf-8")
-    scripts = bundled_course() / "site" / "runtime"
-    charts = (scripts / "charts.js").read_text(encoding="utf-8")
-    folder = f"assets/marimo-{marimo.__version__}-{fingerprint(charts)[:8]}"
+    own = bundled_course() / "site" / "runtime"
     files: Files = {
-        f"{folder}/{path.name}": path
+        path.name: path
         for path in sorted((static / "assets").iterdir())
         if not path.name.startswith(_UNUSED)
     }
 
     def named(tag: str) -> list[str]:
-        return [f"{folder}/{name}" for name in re.findall(rf'{tag}[^>]*"\./assets/([^"]+)"', page)]
+        return re.findall(rf'{tag}[^>]*"\./assets/([^"]+)"', page)
 
     def starting(*prefixes: str) -> list[str]:
-        starts = tuple(f"{folder}/{prefix}" for prefix in prefixes)
-        return [name for name in files if name.startswith(starts) and name.endswith(".js")]
+        return [name for name in files if name.startswith(prefixes) and name.endswith(".js")]
 
     # Our component takes the address of marimo's, and wraps it.
     (chart,) = starting("vega-embed-container-")
-    inner = (static / "assets" / Path(chart).name).read_text(encoding="utf-8")
-    (react,) = re.findall(r'"(\./react-(?!vega)[\w-]+\.js)"', inner)
-    files[f"{folder}/inner-chart.js"] = inner.encode()
-    charts = charts.replace("MARIMO_REACT", react).replace("MARIMO_CHART", "./inner-chart.js")
-    files[chart] = charts.encode()
+    inner = files["inner-chart.js"] = content(files[chart])
+    (react,) = re.findall(rb'"(\./react-(?!vega)[\w-]+\.js)"', inner)
+    charts = (own / "charts.js").read_bytes().replace(b"MARIMO_REACT", react)
+    files[chart] = charts.replace(b"MARIMO_CHART", b"./inner-chart.js")
 
-    (worker,) = starting("worker-")
-    wrapper = (scripts / "worker.js").read_bytes()
-    wrapper = wrapper.replace(b"MARIMO_WORKER", f"../../{worker}".encode())
+    (entry,), (worker,) = named('<script type="module"'), starting("worker-")
+    modules, later = named('rel="modulepreload"'), starting("react-vega-", "inner-chart", "katex-")
+    editor = [name for name in modules if name.startswith(("useEvent-", "cells-"))]
+    if pack:
+        packs = {"pack-start.js": [entry], "pack-outputs.js": later + starting(*_OUTPUTS)}
+        scripts = {name: content(files[name]).decode() for name in starting("")}
+        try:
+            files |= packed(scripts, packs, Downloads(report))
+        except NoCompiler as reason:
+            report(
+                f"Notice: marimo's scripts could not be packed, as {reason}. The site will work, "
+                "but its pages will start more slowly. Install Node and build again to fix that."
+            )
+        else:
+            entry, modules = "pack-start.js", []
+            later = ["pack-outputs.js", Path(react.decode()).name, "inner-chart.js"]
+
+    changed = {name: file for name, file in files.items() if isinstance(file, bytes)}
+    folder = f"assets/marimo-{marimo.__version__}-{fingerprint(changed)[:8]}"
+
+    def placed(names: list[str]) -> list[str]:
+        return [f"{folder}/{name}" for name in names]
+
+    wrapper = (own / "worker.js").read_bytes()
+    wrapper = wrapper.replace(b"MARIMO_WORKER", f"../../{folder}/{worker}".encode())
     launcher = f"assets/worker/{fingerprint(wrapper)}.js"
-    files[launcher] = wrapper
     return Frontend(
-        files,
-        entry=named('<script type="module"')[0],
-        modules=named('rel="modulepreload"'),
-        styles=named('rel="stylesheet"'),
-        worker=worker,
+        {f"{folder}/{name}": file for name, file in files.items()} | {launcher: wrapper},
+        entry=f"{folder}/{entry}",
+        modules=placed(modules),
+        styles=placed(named('rel="stylesheet"')),
+        worker=f"{folder}/{worker}",
         launcher=launcher,
-        later=starting("react-vega-", "vega-embed-container-", "inner-chart", "katex-"),
+        later=placed([*later, chart]),
+        editor=placed(editor),
     )
 
 

@@ -14,7 +14,7 @@ import markdown
 from hecore._paths import bundled_course
 from hecore.publish._cache import fingerprint, read_tree
 from hecore.publish._course import Course, Lesson
-from hecore.publish._frontend import LocalNotebook, load_frontend, mount_options
+from hecore.publish._frontend import Frontend, LocalNotebook, mount_options
 from hecore.publish._harvest import marked, search_index, sections
 from hecore.publish._imports import checked_imports
 from hecore.publish._output import Files
@@ -45,9 +45,8 @@ def duration(minutes: int) -> str:
 class Pages:
     """Renders a course. Without a ``runtime``, lessons connect to the local server's Python."""
 
-    def __init__(self, course: Course, runtime: Runtime | None) -> None:
-        self.course, self._runtime = course, runtime
-        self._frontend = load_frontend()
+    def __init__(self, course: Course, frontend: Frontend, runtime: Runtime | None) -> None:
+        self.course, self._frontend, self._runtime = course, frontend, runtime
         self._site = bundled_course() / "site"
         self._assets = read_tree(self._site / "assets")
         terms = [
@@ -130,6 +129,7 @@ class Pages:
             "entry": frontend.entry,
             "modules": frontend.modules,
             "later": frontend.later,
+            "editor": frontend.editor,
         }
         if runtime := self._runtime:
             start |= {

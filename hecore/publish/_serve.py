@@ -22,7 +22,7 @@ from starlette.websockets import WebSocketClose
 from hecore._errors import ModelError
 from hecore.publish._course import Course, Lesson
 from hecore.publish._fetch import Report
-from hecore.publish._frontend import LocalNotebook, user_settings
+from hecore.publish._frontend import LocalNotebook, load_frontend, user_settings
 from hecore.publish._output import content
 from hecore.publish._pages import Pages
 from hecore.publish._stored import Outputs
@@ -72,7 +72,7 @@ class CourseServer:
     def __init__(self, course: Course, work: Path, report: Report) -> None:
         self._work, self._report = work, report
         self._lessons = {lesson.slug: lesson for lesson in course.lessons}
-        self._pages = Pages(course, None)
+        self._pages = Pages(course, load_frontend(), None)
         self._outputs = Outputs(course, report)
         known = {x.slug: copy for x in course.lessons if (copy := self._outputs.cached(x))}
         self._files = self._pages.shared(known) | self._pages.reproductions(None)

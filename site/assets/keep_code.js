@@ -79,9 +79,9 @@
 
   /** Follow marimo's own record of the cells, which is there even while Python is stuck. */
   async function follow() {
-    const { modules, later } = JSON.parse(document.getElementById("he-start").textContent);
+    const { editor } = JSON.parse(document.getElementById("he-start").textContent);
     async function exported(stem, test) {
-      for (const path of [...modules, ...later].filter((each) => each.includes(`/${stem}-`))) {
+      for (const path of editor.filter((each) => each.includes(`/${stem}-`))) {
         const found = Object.values(await import(hecore.address(path))).find(test);
         if (found) return found;
       }
