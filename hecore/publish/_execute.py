@@ -13,8 +13,12 @@ from typing import Any
 from hecore.publish._cache import write_whole
 from hecore.publish._static import StaticCopy
 
-# Slow functions from text to HTML, whose results site/runtime/run_page.py uses again.
-_RENDERERS = {"marimo._output.md": "_render_markdown", "hecore.teach._markup": "code_block"}
+# Slow functions from text to text, whose results site/runtime/run_page.py uses again.
+_RENDERERS = {
+    "marimo._output.md": "_render_markdown",
+    "marimo._ast.dedent": "fixed_dedent",
+    "hecore.teach._markup": "code_block",
+}
 _RECORD = Path(".rendered")
 
 
@@ -30,7 +34,8 @@ def _record(module: str, name: str) -> None:
 
     record = _RECORD.resolve()
     record.touch()
-    for loaded in [each for n, each in sys.modules.items() if n.startswith(("hecore.", module))]:
+    users = ("hecore.", "marimo._ast.", module)
+    for loaded in [each for n, each in sys.modules.items() if n.startswith(users)]:
         if vars(loaded).get(name) is render:
             setattr(loaded, name, recorded)
 

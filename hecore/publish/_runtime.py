@@ -21,6 +21,15 @@ from hecore.publish._wheels import STANDARD_LIBRARY, Package, repack
 # marimo's worker asks for these on every page, though only the editor uses them.
 _EDITOR_ONLY = ("jedi", "docutils")
 _RUN_ONLY = ("hecore", "run-page")
+# After each extension module, Pyodide looks through every symbol of all of them for those that
+# are still to be linked. With these changes to its script it keeps a list.
+_LINKER = "pyodide.asm.mjs"
+_LINKER_CHANGES = {
+    b"var GOT={};": b"var GOT={},unlinked=[];",
+    b"mutable:true},-1)}if(!weakImports": b"mutable:true},-1);unlinked.push([symName,rtn])}"
+    b"if(!weakImports",
+    b"of Object.entries(GOT)){": b"of unlinked=unlinked.filter(each=>each[1].value==-1)){",
+}
 _ALWAYS = ("micropip", "marimo-base", "pyodide-http")
 
 
@@ -91,9 +100,14 @@ def prepare_runtime(course: Course, report: Report) -> Runtime:
     archives["hecore-course"] = zipped(_described("hecore-course", own))
 
     # Each address holds its content's hash, so a browser never joins files of two releases.
-    folder = f"assets/python-{fingerprint(str(core), archives[STANDARD_LIBRARY])}"
+    linker = downloads.path(core[_LINKER]).read_bytes()
+    for old, new in _LINKER_CHANGES.items():
+        before, after = linker.split(old)
+        linker = before + new + after
+    folder = f"assets/python-{fingerprint(str(core), linker, archives[STANDARD_LIBRARY])}"
     files: Files = {f"{folder}/{standard.file}": archives[STANDARD_LIBRARY]}
     files |= {f"{folder}/{name}": downloads.path(pin) for name, pin in core.items()}
+    files[f"{folder}/{_LINKER}"] = linker
     del files[f"{folder}/pyodide.mjs"]  # marimo's worker has its own copy.
     entries: dict[str, dict[str, Any]] = {}
     for name, version, imports, depends in [
@@ -123,7 +137,7 @@ def prepare_runtime(course: Course, report: Report) -> Runtime:
     for name in _EDITOR_ONLY:
         run[name] = run[name] | {"imports": []}
     run["marimo-base"] = run["marimo-base"] | {
-        "depends": [*entries["marimo-base"]["depends"], *_RUN_ONLY]
+        "depends": [*entries["marimo-base"]["depends"], "pyodide-http", *_RUN_ONLY]
     }
     locks = {}
     for mode, listed in (("run", run), ("edit", entries)):

@@ -6,15 +6,21 @@ Only run pages install this module. sitecustomize.py imports it just before mari
 
 import ast
 import copy
+import dataclasses
 import functools
 import gc
 import hashlib
 import importlib
+import inspect
 import json
+import re
 import sys
 from collections.abc import Callable
 from types import ModuleType, SimpleNamespace
 from typing import Any
+
+import pyodide.code
+from js import JSON
 
 # marimo imports names from these as it starts, and a lesson seldom uses them.
 DEFERRED = [
@@ -25,6 +31,7 @@ DEFERRED = [
         _server.asgi _server.models.files _data.preview_column _session.state.session_view
         _plugins.ui._impl.altair_chart _plugins.ui._impl.chat.chat _plugins.ui._impl.table
         _plugins.ui._impl.dataframes.dataframe _plugins.ui._impl.data_explorer _utils.url
+        _lint.linter _lint.rule_engine _lint.rules.base _data.data_source_discovery.discover
     """.split()  # noqa: SIM905
 ]
 # What these report after each cell is shown only in the editor's panels.
@@ -114,9 +121,36 @@ def copy_signatures_only(visitor: Any) -> None:
     visitor.deepcopy = copied
 
 
-def resume_collecting(*cell: Any) -> None:
+def read_locals_directly(threading: Any) -> None:
+    """marimo's stand-in for threading.local searches its classes at each of thousands of reads."""
+    search, thread = threading.AsyncLocal.__getattribute__, threading.current_ident
+
+    def attribute(local: Any, name: str) -> Any:
+        own = object.__getattribute__(local, "_storage").get(thread(), ())
+        return own[name] if name in own else search(local, name)
+
+    threading.AsyncLocal.__getattribute__ = attribute
+
+
+def find_imports(code: str, parse: Any = pyodide.code.find_imports) -> list[str]:
+    """Pyodide parses the whole notebook for packages to fetch, and most notebooks need no more."""
+    import pyodide_js
+
+    wheels = json.loads(JSON.stringify(pyodide_js.lockfile.packages)).values()
+    absent = [wheel for wheel in wheels if not hasattr(pyodide_js.loadedPackages, wheel["name"])]
+    words = set(re.findall(r"\w+", " ".join(re.findall(r"(?m)^.*import.*", code))))
+    return parse(code) if any(words & set(wheel["imports"]) for wheel in absent) else []
+
+
+def without_signatures(*arguments: Any, **options: Any) -> None:
+    """A dataclass that has lost its docstring would work out its signature to make another."""
+    raise ValueError
+
+
+def after_imports(*cell: Any) -> None:
     """Imports make many lasting objects and little garbage, so this waits for the first cell."""
     if not gc.isenabled():
+        dataclasses.inspect = inspect
         gc.freeze()
         gc.enable()
 
@@ -125,7 +159,7 @@ def drop_editor_hooks(lifecycle: Any) -> None:
     from marimo._runtime.runner.hooks_post_execution import POST_EXECUTION_HOOKS as hooks
 
     hooks[:] = [hook for hook in hooks if hook.__name__ not in EDITOR_HOOKS]
-    hooks.append(resume_collecting)
+    hooks.append(after_imports)
     lifecycle._build_hooks = lambda is_edit_mode, user_config: lifecycle.create_default_hooks()
 
 
@@ -137,7 +171,7 @@ def lighten_session(session: Any) -> None:
 
 
 def finish_loading(bootstrap: Any) -> None:
-    for name in ("_pyodide.pyodide_session", "_output.formatters.formatters"):
+    for name in ("_pyodide.pyodide_session", "_output.formatters.formatters", "_save.cache"):
         importlib.import_module(f"marimo.{name}")
     stop_deferring()
     # marimo decodes the whole of each message only to learn its name.
@@ -154,7 +188,7 @@ def rendered_by_build() -> dict[str, str]:
 
 
 def remember(name: str) -> Callable[[Any], None]:
-    """For a function from text to HTML: use what it gave when the site was built, or lately."""
+    """For a function from text to text: use what it gave when the site was built, or lately."""
 
     def adjustment(module: Any) -> None:
         render = getattr(module, name)
@@ -173,6 +207,8 @@ def remember(name: str) -> Callable[[Any], None]:
 ADJUSTMENTS = {
     "marimo": hide_deferred,
     "marimo._plugins.ui": hide_deferred,
+    "marimo._ast.dedent": remember("fixed_dedent"),
+    "marimo._runtime._wasm._concurrency._threading": read_locals_directly,
     "marimo._ast.compiler": compile_once,
     "marimo._ast.visitor": copy_signatures_only,
     "marimo._runtime.kernel_lifecycle": drop_editor_hooks,
@@ -189,4 +225,6 @@ def adjust(module: ModuleType) -> None:
 
 
 sys.modules.update({name: StandIn(name) for name in DEFERRED})
+pyodide.code.find_imports = find_imports
+dataclasses.inspect = SimpleNamespace(**vars(inspect) | {"signature": without_signatures})
 gc.disable()

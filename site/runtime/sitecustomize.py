@@ -9,6 +9,7 @@ run_page.py may adjust each module that loads.
 import marshal
 import os
 import sys
+import zipimport
 import zlib
 from importlib.machinery import ModuleSpec, SourceFileLoader
 from types import CodeType, ModuleType
@@ -138,5 +139,13 @@ class OnFirstUse:
         return True
 
 
+def forget_listing(archive: zipimport.zipimporter) -> None:
+    """The standard library never changes, and reading its list of files again is slow."""
+    if not archive.archive.startswith("/lib/"):
+        _forget_listing(archive)
+
+
+_forget_listing = zipimport.zipimporter.invalidate_caches
+zipimport.zipimporter.invalidate_caches = forget_listing
 sys.meta_path.insert(0, Bundles())
 sys.meta_path.append(OnFirstUse())
