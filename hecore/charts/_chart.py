@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, Unpack
 
 from hecore._errors import ModelError
-from hecore.charts._layer import Layer
+from hecore.charts._layer import Layer, compact
 from hecore.charts._style import (
     PALETTE,
     ROOM,
@@ -241,9 +241,11 @@ class Chart:
                 encoding |= {end: {"value": mark.pop(end)} for end in ends}
             if layer.tips:
                 mark["tooltip"] = self._tooltip(layer)
-            drawn = {"data": {"values": layer.rows}, "mark": mark}
-            drawn["encoding"] = encoding | layer.encoding
-            layers.append(drawn | ({"transform": layer.transform} if layer.transform else {}))
+            drawn: dict[str, Any] = {"mark": mark, "encoding": encoding | layer.encoding}
+            drawn |= {"transform": layer.transform} if layer.transform else {}
+            layers.append(
+                _joined(drawn, "data", _for_page(layer.data) if embedding else layer.data)
+            )
         spec: dict[str, Any] = {
             "$schema": "https://vega.github.io/schema/vega-lite/v6.json",
             "description": self.description,
@@ -253,7 +255,6 @@ class Chart:
             "config": config(),
             # The embedding menu takes room on a phone and offers to send the data elsewhere.
             "usermeta": {"title": self.title, "embedOptions": {"actions": False, **embedding}},
-            "layer": layers,
         }
         if "controls" in look:
             spec["params"] = look["controls"]
@@ -268,4 +269,14 @@ class Chart:
             }
             if look.get("subtitle"):
                 spec["title"] |= {"subtitle": broken(look["subtitle"], 44), "subtitlePadding": 5}
-        return json.dumps(spec, separators=(",", ":"), allow_nan=False)
+        return _joined(spec, "layer", f"[{','.join(layers)}]")
+
+
+def _joined(fields: Mapping[str, Any], name: str, written: str) -> str:
+    """A JSON object with one more field, which is JSON already."""
+    return f'{compact(fields)[:-1]},"{name}":{written}}}'
+
+
+def _for_page(data: str) -> str:
+    """A layer's data as marimo gets it. A run page replaces this, to send repeated data once."""
+    return data

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from typing import Any, Unpack
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,8 @@ from hecore.charts._style import GREY, INK, Options, colours
 from hecore.decision import Outcomes
 
 _DOTS = 1000
+# The latest cloud of each Outcomes, since a threshold's slider redraws it at every step.
+_clouds: WeakKeyDictionary[Outcomes, tuple[object, Layer, Layer]] = WeakKeyDictionary()
 
 
 def _colours(outcomes: Outcomes) -> dict[str, str]:
@@ -34,6 +37,22 @@ def _rate(outcomes: Outcomes, threshold: float) -> str:
 def _needs_two(outcomes: Outcomes) -> None:
     if len(outcomes.strategies) < 2:
         raise ModelError("This chart compares strategies, and there is only one. Add another.")
+
+
+def _cloud(names: list[str], cost: Any, effect: Any, contour: float | None) -> tuple[Layer, Layer]:
+    """The dots and the contours, from increments that are strategies by draws."""
+    draws = cost.shape[1]
+    keep, dots, rings = evenly(draws, max(50, _DOTS // len(names))), [], []
+    for name, c, e in zip(names, cost, effect, strict=True):
+        if draws > 1:
+            dots += records(x=e[keep], y=c[keep], series=name)
+        if contour is not None:
+            x, y, x2, y2 = outline_of(e, c, contour).T
+            rings += records(x=x, y=y, x2=x2, y2=y2, series=name)
+    return (
+        Layer({"type": "circle", "size": 14, "opacity": 0.35}, dots, XY),
+        Layer({"type": "rule", "strokeWidth": 1.5, "strokeCap": "round"}, rings),
+    )
 
 
 def plane(
@@ -60,19 +79,15 @@ def plane(
     others = [place for place in range(len(outcomes.strategies)) if place != base]
     names = [str(outcomes.strategies[place]) for place in others]
     cost, effect = (rows[others] - rows[base] for rows in (outcomes._cost, outcomes._effect))
-    keep, dots, rings = evenly(outcomes.draws, max(50, _DOTS // len(names))), [], []
-    for name, c, e in zip(names, cost, effect, strict=True):
-        if outcomes.draws > 1:
-            dots += records(x=e[keep], y=c[keep], series=name)
-        if contour is not None:
-            x, y, x2, y2 = outline_of(e, c, contour).T
-            rings += records(x=x, y=y, x2=x2, y2=y2, series=name)
+    if (kept := _clouds.get(outcomes)) is None or kept[0] != (base, contour):
+        kept = _clouds[outcomes] = (base, contour), *_cloud(names, cost, effect, contour)
+    _, dots, rings = kept
     means = records(x=effect.mean(1), y=cost.mean(1), series=names)
     diamond = {"type": "point", "shape": "diamond", "filled": True, "size": 150, "opacity": 1}
     layers = [
         *(rule(x=0, dashed=False, colours=GREY) + rule(y=0, dashed=False, colours=GREY))._layers,
-        Layer({"type": "circle", "size": 14, "opacity": 0.35}, dots, XY),
-        Layer({"type": "rule", "strokeWidth": 1.5, "strokeCap": "round"}, rings),
+        dots,
+        rings,
         Layer(diamond | {"stroke": INK, "strokeWidth": 1.5}, means, XY),
     ]
     title, notes = f"What each strategy costs and gains against {old}", []
@@ -92,9 +107,9 @@ def plane(
                 verdict = "better" if gain[0] > 0 else "worse"
                 title = f"{names[0]} is {verdict} value than {old} at {rate}"
         notes.append(f"Below the dashed line is better value than {old}.")
-    if dots:
+    if dots.rows:
         notes.append("Diamonds are means." if len(names) > 1 else "The diamond is the mean.")
-    if rings and contour:
+    if rings.rows and contour:
         notes.append(f"A contour holds about {percent(contour)} of {outcomes.draws:,} draws.")
     summary = " ".join(
         f"{name} minus {old}: {money(c, currency)} and {number(e)} {unit}."

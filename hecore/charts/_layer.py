@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,6 +30,15 @@ class Layer:
     tips: tuple[tuple[str, str, str], ...] = ()
     encoding: dict[str, Any] = field(default_factory=dict)
     transform: tuple[dict[str, Any], ...] = ()
+
+    @cached_property
+    def data(self) -> str:
+        """The rows as Vega-Lite data. A layer that is shown again is not written out again."""
+        return compact({"values": self.rows})
+
+
+def compact(value: Any) -> str:
+    return json.dumps(value, separators=(",", ":"), allow_nan=False)
 
 
 XY = (("x", "x", "x"), ("y", "y", "y"))

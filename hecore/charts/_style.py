@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any, TypedDict
 
 import numpy as np
@@ -118,7 +119,12 @@ def wrapped(text: str, pixels_per_letter: float) -> Any:
 
 def broken(text: str, letters: int) -> list[str]:
     """Text as lines of at most so many letters."""
-    return [text] if len(text) <= letters else textwrap.wrap(text, letters, break_on_hyphens=False)
+    return [text] if len(text) <= letters else list(_lines(text, letters))
+
+
+@lru_cache(maxsize=512)
+def _lines(text: str, letters: int) -> tuple[str, ...]:
+    return tuple(textwrap.wrap(text, letters, break_on_hyphens=False))
 
 
 def config() -> dict[str, Any]:

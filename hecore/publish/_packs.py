@@ -126,7 +126,9 @@ def _joined(folders: Mapping[str, Mapping[str, str]], downloads: Downloads) -> d
                 # esbuild starts a second Node by name.
                 search = f"{Path(node).parent}{os.pathsep}{os.environ.get('PATH', '')}"
                 command = [node, str(script), temporary, *folders]
-                done = subprocess.run(command, capture_output=True, env=os.environ | {"PATH": search})
+                done = subprocess.run(
+                    command, capture_output=True, env=os.environ | {"PATH": search}
+                )
                 if done.returncode:
                     reason = done.stderr.decode(errors="replace").strip()[-200:]
                     raise NoCompiler(f"esbuild did not run under {node}: {reason}")

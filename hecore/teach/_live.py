@@ -60,10 +60,10 @@ def _keep_private_names() -> None:
 def styled(markup: str) -> str:
     """Add the style sheet to the first cell that needs it, for notebooks opened in plain marimo."""
     cell, current = _cell(), session()
-    sheet = bundled_course() / "site" / "assets" / "teach.css"
     if cell is None or sys.platform == "emscripten" or current.styled_cell not in (None, cell):
         return markup
     current.styled_cell = cell
+    sheet = bundled_course() / "site" / "assets" / "teach.css"
     if not sheet.is_file():
         return markup
     # marimo copies a sheet with this title into its widgets.

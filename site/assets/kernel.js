@@ -15,6 +15,8 @@
   hecore.runs = 0;
   /** Functions that may rewrite a cell's HTML output: (markup, cell id) => markup. */
   hecore.rewriters = [];
+  /** Rows that Python has sent once for all the charts that name them. */
+  hecore.chartData = new Map();
 
   let silence;
   function say(text) {
@@ -129,7 +131,8 @@
     function watch(worker) {
       worker.addEventListener("error", (event) => fail(NO_DOWNLOAD, event.message));
       worker.addEventListener("message", (event) => {
-        const { data } = event.data;
+        const { data, chartData } = event.data;
+        if (chartData) hecore.chartData.set(chartData[0], JSON.parse(chartData[1]).values);
         if (data?.id === "initializedError") fail(NO_DOWNLOAD, data.payload.error);
         if (data?.id !== "kernelMessage") return;
         data.payload.message = follow(data.payload.message);
@@ -210,14 +213,11 @@
     Object.defineProperty(icon, "href", { get: () => icon.getAttribute("href"), set() {} });
     const add = (tag, properties) =>
       document.head.append(Object.assign(document.createElement(tag), properties));
-    add("script", {
-      type: "module",
-      src: hecore.address(start.entry),
-      onerror: () => fail(NO_DOWNLOAD),
-    });
-    // Python takes longer to start, so its few files must not queue behind these hundreds.
+    const onerror = () => fail(NO_DOWNLOAD);
+    add("script", { type: "module", src: hecore.address(start.entry), onerror });
+    // Python takes longer to start, so its files must not queue behind these.
     for (const path of [...start.modules, ...start.later]) {
-      add("link", { rel: "modulepreload", fetchPriority: "low", href: hecore.address(path) });
+      add("link", { rel: "modulepreload", fetchPriority: "low", href: hecore.address(path), onerror });
     }
   }
 

@@ -38,6 +38,10 @@ const NUMBERS = new RegExp(String.raw`${QUOTED}|'[^']*'|\b(\d+(?:\.\d+)?(?:e[-+]
 
 /** Part a chart into a frame, the rows of each layer, and the values that fill the frame's slots. */
 function parted(spec) {
+  const whole = (data) => (data.values ? data : { values: hecore.chartData.get(data.name) });
+  if (spec.layer?.some(({ data }) => hecore.chartData.has(data?.name))) {
+    spec = { ...spec, layer: spec.layer.map((layer) => ({ ...layer, data: whole(layer.data) })) };
+  }
   if (typeof spec.usermeta?.title !== "string" || !spec.layer || spec.params) return { frame: spec };
   const slots = [];
   const slot = (value) => `slots[${slots.push(value) - 1}]`;
@@ -70,9 +74,11 @@ function parted(spec) {
   return { frame, key, slots, rows };
 }
 
+// Vega writes on the rows that it is given, and charts may share theirs, so it gets copies.
 function update(view, before, after) {
   for (const [name, rows] of Object.entries(after.rows)) {
-    if (JSON.stringify(rows) !== JSON.stringify(before.rows[name])) view.data(name, rows);
+    const old = before.rows[name];
+    if (rows !== old && JSON.stringify(rows) !== JSON.stringify(old)) view.data(name, structuredClone(rows));
   }
   view.description(after.frame.description);
   return view.signal("slots", after.slots).resize().runAsync();
@@ -92,7 +98,7 @@ export function VegaEmbedContainer({ spec, options, ...rest }) {
       } else {
         // A new mark makes marimo compile it even if it equals the one that was compiled last.
         const onEmbed = ({ view }) => (after.view = view);
-        show({ spec: after.frame, options: { ...options, mark: Math.random() }, onEmbed });
+        show({ spec: structuredClone(after.frame), options: { ...options, mark: Math.random() }, onEmbed });
       }
     });
     html.toggleAttribute("data-drawing", true);

@@ -19,8 +19,8 @@ from collections.abc import Callable
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
+import js
 import pyodide.code
-from js import JSON
 
 # marimo imports names from these as it starts, and a lesson seldom uses them.
 DEFERRED = [
@@ -41,6 +41,7 @@ EDITOR_HOOKS = {
     "_broadcast_data_source_connection",
     "_broadcast_duckdb_datasource",
 }
+MOST_SENT = 10_000_000  # characters of charts' data
 
 
 class StandIn(ModuleType):
@@ -136,9 +137,10 @@ def find_imports(code: str, parse: Any = pyodide.code.find_imports) -> list[str]
     """Pyodide parses the whole notebook for packages to fetch, and most notebooks need no more."""
     import pyodide_js
 
-    wheels = json.loads(JSON.stringify(pyodide_js.lockfile.packages)).values()
+    wheels = json.loads(js.JSON.stringify(pyodide_js.lockfile.packages)).values()
     absent = [wheel for wheel in wheels if not hasattr(pyodide_js.loadedPackages, wheel["name"])]
-    words = set(re.findall(r"\w+", " ".join(re.findall(r"(?m)^.*import.*", code))))
+    lines = [line for line in code.replace("\\\n", " ").splitlines() if "import" in line]
+    words = set(re.findall(r"\w+", " ".join(lines)))
     return parse(code) if any(words & set(wheel["imports"]) for wheel in absent) else []
 
 
@@ -163,7 +165,39 @@ def drop_editor_hooks(lifecycle: Any) -> None:
     lifecycle._build_hooks = lambda is_edit_mode, user_config: lifecycle.create_default_hooks()
 
 
+def look_for_plugins_once(registry: Any) -> None:
+    """marimo reads every package's metadata twice for each move of a slider."""
+    registry.get_entry_points = functools.cache(registry.get_entry_points)
+
+
+def send_data_once(charts: Any) -> None:
+    """A layer's data that comes a second time goes to the page, for charts.js to find by number.
+
+    An output that names it may be shown at any later time, so it stays. Hence the limit.
+    """
+    seen: set[int] = set()
+    sent: dict[str, str] = {}
+
+    def for_page(data: str) -> str:
+        if len(data) < 1000 or data in sent:
+            return sent.get(data, data)
+        if hash(data) not in seen or sum(map(len, sent)) + len(data) > MOST_SENT:
+            seen.add(hash(data))
+            return data
+        js.sendChartData(len(sent), data)
+        sent[data] = f'{{"name":"sent-{len(sent)}"}}'
+        return sent[data]
+
+    charts._for_page = for_page
+
+
 def lighten_session(session: Any) -> None:
+    import msgspec
+
+    # marimo works out the forms of all its commands again to read each one.
+    session.parse_command = msgspec.json.Decoder(
+        session.commands.CommandMessage, strict=False
+    ).decode
     # marimo decodes and keeps every message, so that the editor can export the notebook.
     session.SessionView = lambda: SimpleNamespace(add_raw_notification=lambda message: None)
     # The build has taken any list of dependencies out of the notebook.
@@ -182,8 +216,6 @@ def finish_loading(bootstrap: Any) -> None:
 
 @functools.cache
 def rendered_by_build() -> dict[str, str]:
-    import js
-
     return json.loads(getattr(js, "rendered", "{}"))
 
 
@@ -207,6 +239,8 @@ def remember(name: str) -> Callable[[Any], None]:
 ADJUSTMENTS = {
     "marimo": hide_deferred,
     "marimo._plugins.ui": hide_deferred,
+    "marimo._entrypoints.registry": look_for_plugins_once,
+    "hecore.charts._chart": send_data_once,
     "marimo._ast.dedent": remember("fixed_dedent"),
     "marimo._runtime._wasm._concurrency._threading": read_locals_directly,
     "marimo._ast.compiler": compile_once,

@@ -8,6 +8,8 @@ WebAssembly.instantiateStreaming = (...parameters) =>
     throw error;
   });
 
+self.sendChartData = (number, text) => postMessage({ chartData: [`sent-${number}`, text] });
+
 // The page sends the HTML that the build has already rendered, for run_page.py to use.
 addEventListener("message", ({ data }) => {
   if (data.rendered) self.rendered = data.rendered;

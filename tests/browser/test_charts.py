@@ -31,7 +31,10 @@ def test_every_chart_is_drawn_without_scrolling_to_it(lesson):
 
 def test_an_updated_chart_is_the_same_as_one_drawn_afresh(lesson):
     before = pictures(lesson)
-    lesson.set_slider("Threshold", 17_500)
+    for threshold in (12_000, 25_000, 17_500):  # By the last, the draws are sent by name alone.
+        lesson.set_slider("Threshold", threshold)
+    sent = lesson.page.locator(CHARTS.replace("canvas", "marimo-mime-renderer")).first
+    assert len(sent.get_attribute("data-data")) < 20_000
     updated = pictures(lesson)
     for _ in range(2):  # A change of theme compiles each chart again.
         canvas = lesson.page.locator(CHARTS).first.element_handle()
@@ -45,3 +48,7 @@ def test_an_updated_chart_is_the_same_as_one_drawn_afresh(lesson):
         assert "£17,500" in new["words"] and new["words"] == afresh["words"]
         assert old["pixels"] != new["pixels"]
         assert hash(new["pixels"]) == hash(afresh["pixels"])
+    # Back at the start, they are the charts that came with their draws in them.
+    with lesson.rerun():
+        lesson.page.locator('[data-he-panel="threshold"]').get_by_role("button").click()
+    assert [hash(x["pixels"]) for x in pictures(lesson)] == [hash(x["pixels"]) for x in before]

@@ -57,6 +57,7 @@ def test_a_run_page_loads_only_what_it_uses(opened):
     asked = " ".join(opened.asked)
     assert "pandas-" in asked
     assert not [name for name in ("jedi-", "docutils-", "scipy-", "altair-") if name in asked]
+    assert len({path for path in opened.asked if "/marimo-" in path and path.endswith(".js")}) < 10
 
 
 def test_controls_rerun_the_model_on_the_courses_data_and_settings(lesson):
@@ -171,7 +172,7 @@ def test_on_a_phone_a_table_wraps_or_shows_that_it_scrolls(still):
         assert (still.screenshot(clip=edge) != before) == shaded
 
 
-@pytest.mark.parametrize("missing", [r"\.wasm", r"/pandas-", r"/index-[^/]*\.js"])
+@pytest.mark.parametrize("missing", [r"\.wasm", r"/pandas-", "/pack-start", "/pack-outputs"])
 def test_if_python_cannot_start_the_lesson_says_so_and_is_readable(browser, sample_site, missing):
     with host(sample_site.folder) as server, Visitor(browser, server.url) as reader:
         server.missing = missing

@@ -1,3 +1,5 @@
+import weakref
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -45,6 +47,19 @@ def test_the_plane_shows_a_sample_but_reports_all_draws():
     assert f"{outcomes.ceac(30_000).iloc[0, 1]:.0%} of draws" in chart.title
     assert rows(chart, "point").y[0] == approx(outcomes.compare().incremental_cost["New"])
     assert scale(chart, "x")["domain"] == [-1, 2]
+
+
+def test_a_plane_does_not_depend_on_those_drawn_before_it():
+    outcomes = psa(("A", "B", "C"), 500)
+    for settings in ({}, {"comparator": "B"}, {"comparator": "B", "contour": 0.5}, {}, {}):
+        fresh = charts.plane(outcomes.replace(), 20_000, **settings).to_dict()
+        drawn = charts.plane(outcomes, 20_000, **settings).to_dict()
+        assert drawn == fresh
+        for layer in drawn["layer"]:
+            layer["data"]["values"].clear()
+    alive = weakref.ref(outcomes)
+    del outcomes
+    assert alive() is None
 
 
 def test_the_contour_of_a_normal_cloud_is_its_ellipse():

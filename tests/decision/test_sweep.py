@@ -18,6 +18,9 @@ def check_against_the_plain_grid(cost, effect, thresholds, scale=1):
         top = benefit.max(axis=1, keepdims=True)
         chance.append(((benefit == top) / (benefit == top).sum(axis=1, keepdims=True)).mean(axis=0))
         loss.append(scale * (top - benefit).mean(axis=0))
+    for threshold, chances, losses in zip(thresholds[:3], chance, loss, strict=False):
+        np.testing.assert_allclose(outcomes.ceac(threshold), [chances], atol=1e-12)
+        np.testing.assert_allclose(outcomes.expected_loss(threshold), [losses], 1e-9, 1e-9)
     np.testing.assert_allclose(outcomes.ceac(thresholds), chance, atol=1e-12)
     np.testing.assert_allclose(outcomes.expected_loss(thresholds), loss, rtol=1e-9, atol=1e-9)
     np.testing.assert_allclose(

@@ -9,6 +9,18 @@ START = """
 import ast, hashlib, json, sys, types
 from importlib.machinery import SourceFileLoader
 
+key = hashlib.sha256(b"_render_markdown *kept*").hexdigest()[:24]
+sent, space = {}, types.SimpleNamespace
+sys.modules["js"] = space(
+    rendered=json.dumps({key: "from the build"}),
+    sendChartData=sent.__setitem__,
+    JSON=space(stringify=json.dumps),
+)
+wheels = {name: {"name": name, "imports": [name]} for name in ("numpy", "scipy")}
+sys.modules["pyodide_js"] = space(lockfile=space(packages=wheels), loadedPackages=space(numpy=1))
+sys.modules["pyodide.code"] = space(find_imports=lambda code: ["parsed"])
+sys.modules["pyodide"] = space(code=sys.modules["pyodide.code"])
+
 import run_page
 
 def load(loader, module, execute=SourceFileLoader.exec_module):
@@ -16,11 +28,10 @@ def load(loader, module, execute=SourceFileLoader.exec_module):
     run_page.adjust(module)
 
 SourceFileLoader.exec_module = load
-key = hashlib.sha256(b"_render_markdown *kept*").hexdigest()[:24]
-sys.modules["js"] = types.SimpleNamespace(rendered=json.dumps({key: "from the build"}))
 import marimo._pyodide.bootstrap
 import marimo as mo
-
+"""
+NAMES = """
 assert not [name for name in run_page.DEFERRED if name in sys.modules]
 assert "from the build" in mo.md("*kept*").text and "<em>new</em>" in mo.md("*new*").text
 
@@ -39,8 +50,62 @@ assert isinstance(mo.ui.table([1, 2]), mo.ui.table)
 """
 
 
-def test_marimo_starts_without_the_deferred_modules_and_still_has_all_its_names():
+IMPORTS = """
+find = sys.modules["pyodide.code"].find_imports
+assert find("import numpy\\n# scipy is not needed") == []
+for code in ("import os, scipy", "if x: from scipy.stats import t", "import os, \\\\\\n  scipy"):
+    assert find(code) == ["parsed"], code
+"""
+CHARTS = """
+from hecore import charts
+
+def data(chart):
+    return json.loads(chart._mime_()[1])["layer"][0]["data"]
+
+chart = charts.lines(range(200))
+whole = data(chart)
+assert len(whole["values"]) == 200 and not sent
+assert data(chart) == data(charts.lines(range(200))) == {"name": "sent-0"}
+assert json.loads(sent[0]) == whole == chart.to_dict()["layer"][0]["data"]
+
+run_page.MOST_SENT = sum(map(len, sent.values()))
+other = charts.lines(range(300))
+assert "values" in data(other) and "values" in data(other)
+assert data(chart) == {"name": "sent-0"}
+"""
+LOCALS = """
+from marimo._runtime._wasm._concurrency import _state, _threading
+
+_state.patch_state = lambda: space(original_get_ident=lambda: thread)
+thread = 1
+local = _threading.AsyncLocal()
+local.value = "first"
+thread = 2
+assert not hasattr(local, "value")
+local.value = "second"
+thread = 1
+assert local.value == "first"
+"""
+
+
+def run(checks):
     folder = bundled_course() / "site" / "runtime"
-    command = [sys.executable, "-B", "-c", START]
+    command = [sys.executable, "-B", "-c", START + checks]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+def test_marimo_starts_without_the_deferred_modules_and_still_has_all_its_names():
+    run(NAMES)
+
+
+def test_a_notebook_is_parsed_if_it_may_import_a_package_that_is_not_there():
+    run(IMPORTS)
+
+
+def test_repeated_chart_data_is_sent_once_up_to_a_limit():
+    run(CHARTS)
+
+
+def test_threads_keep_their_own_locals():
+    run(LOCALS)
