@@ -37,19 +37,28 @@
     }
   }
 
+  function receive(message) {
+    if (message?.type !== "hecore") return;
+    const state = JSON.parse(message.state);
+    if (message.kind === "panel") return link(message.key, state);
+    keep.write(`${lesson}/${message.kind}/${message.key}`, state);
+    listExercises();
+    keep.showProgress();
+  }
+
   // marimo does not let this event bubble, but it can be captured.
-  document.addEventListener(
-    "marimo-incoming-message",
-    ({ detail: { message } }) => {
-      if (message?.type !== "hecore") return;
-      const state = JSON.parse(message.state);
-      if (message.kind === "panel") return link(message.key, state);
-      keep.write(`${lesson}/${message.kind}/${message.key}`, state);
-      listExercises();
-      keep.showProgress();
-    },
-    true,
-  );
+  document.addEventListener("marimo-incoming-message", ({ detail }) => receive(detail.message), true);
+
+  /** marimo drops what Python tells the widgets of a rerun cell until it has drawn them again. */
+  function keepEarlyMessages() {
+    const widgets = window._marimo_private_UIElementRegistry;
+    const deliver = widgets.broadcastMessage.bind(widgets);
+    widgets.broadcastMessage = (id, message, buffers) => {
+      if (widgets.has(id)) deliver(id, message, buffers);
+      else if (message?.type === "marimo-ui-value-update") widgets.set(id, message.value);
+      else receive(message);
+    };
+  }
 
   function* channels() {
     for (const holder of root.querySelectorAll("[data-he-channel]")) {
@@ -86,6 +95,7 @@
   }
 
   document.addEventListener("hecore:ready", () => {
+    keepEarlyMessages();
     let waiting;
     const look = () => {
       waiting = null;

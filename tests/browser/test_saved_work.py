@@ -258,6 +258,37 @@ def test_everything_outlasts_a_closed_tab_and_a_new_release(learner, lesson, cou
     editor.page.close()
 
 
+def test_an_answer_is_shown_even_if_python_is_quicker_than_the_page(learner):
+    page = learner.context.new_page()
+    # The link reruns the exercise's cell, its answer is restored next, and the page hears of both
+    # at once.
+    page.add_init_script(
+        """const post = Worker.prototype.postMessage, replies = [];
+        let delay = 0, timer;
+        window.Worker = class extends Worker {
+            constructor(...given) {
+                super(...given);
+                this.addEventListener("message", (event) => {
+                    if (!delay || !event.isTrusted) return;
+                    event.stopImmediatePropagation();
+                    replies.push(new MessageEvent("message", { data: event.data }));
+                    clearTimeout(timer);
+                    const all = () => replies.splice(0).forEach((each) => this.dispatchEvent(each));
+                    timer = setTimeout(all, 1000);
+                });
+            }
+            postMessage(message) {
+                const update = message.data?.params?.payload?.type === "update-ui-element";
+                setTimeout(() => post.call(this, message), update ? (delay += 300) : 0);
+            }
+        };"""
+    )
+    page.goto(f"{learner.url}sample/?inputs.price=5000")
+    lesson = harness.LessonPage(page).wait_ready()
+    expect(part(lesson, "exercise", "benefit").locator("input")).to_have_value("£12,000")
+    page.close()
+
+
 def test_a_file_carries_work_to_another_device(browser, server, learner, tmp_path, capsys):
     front = learner.open()
     expect(front.locator(PROGRESS)).to_have_text("5 of 8 exercises done")
