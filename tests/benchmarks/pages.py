@@ -23,7 +23,7 @@ from tests.benchmarks import plain
 from tests.benchmarks.timing import Row, at_most, shown
 from tests.browser.harness import PREFIX, ROOT, START_MS, Visitor, build_site, host, launch
 
-STARTS, MOVES = 2, 5
+STARTS, MOVES = 3, 7
 # Each lesson's main slider of the model and its threshold slider, as "panel/control".
 SLIDERS = {
     "foundations": ("strategies/drug_cost", "frontier-threshold/threshold"),
@@ -165,7 +165,7 @@ def sliders(site, scratch):
         altair.locator(".vega-embed canvas").wait_for(timeout=START_MS)
         ours, theirs = {}, []
         for number, (slug, names) in enumerate(SLIDERS.items()):
-            if number % 5 == 0:
+            if number % 2 == 0:
                 theirs += altair.locator("marimo-slider").evaluate(MOVE, MOVES)
             page = visitor.open_lesson(slug).page
             for name, target in zip(names, (1, 0.5), strict=True):

@@ -15,7 +15,7 @@ class Row(NamedTuple):
     met: bool
 
 
-def seconds(*jobs, rounds=5, burst=0.2):
+def seconds(*jobs, rounds=10, burst=0.1):
     """The median time of each job. Jobs take turns, so a busy machine slows all alike."""
     times = [[] for _ in jobs]
     for job in jobs:
