@@ -99,7 +99,7 @@ def load_frontend(*, pack: bool = False, report: Report = print) -> Frontend:
     def placed(names: list[str]) -> list[str]:
         return [f"{folder}/{name}" for name in names]
 
-    wrapper = (own / "worker.js").read_bytes()
+    wrapper = b"\n".join((own / name).read_bytes() for name in ("worker.js", "unpack.js"))
     wrapper = wrapper.replace(b"MARIMO_WORKER", f"../../{folder}/{worker}".encode())
     launcher = f"assets/worker/{fingerprint(wrapper)}.js"
     return Frontend(

@@ -21,10 +21,13 @@ from hecore.publish._wheels import STANDARD_LIBRARY, Package, repack
 # marimo's worker asks for these on every page, though only the editor uses them.
 _EDITOR_ONLY = ("jedi", "docutils")
 _RUN_ONLY = ("hecore", "run-page")
-# After each extension module, Pyodide looks through every symbol of all of them for those that
-# are still to be linked. With these changes to its script it keeps a list.
-_LINKER = "pyodide.asm.mjs"
-_LINKER_CHANGES = {
+_LOADER = "pyodide.asm.mjs"
+_LOADER_CHANGES = {
+    # It offers each wheel to site/runtime/unpack.js first.
+    b"let i=this.#t.package_loader.unpack_buffer": b"let i=await self.unpackWheel?.(FS,e,r,n,o)"
+    b"??this.#t.package_loader.unpack_buffer",
+    # It keeps a list of the symbols still to be linked, in place of searching all the symbols of
+    # all the extension modules after loading each one.
     b"var GOT={};": b"var GOT={},unlinked=[];",
     b"mutable:true},-1)}if(!weakImports": b"mutable:true},-1);unlinked.push([symName,rtn])}"
     b"if(!weakImports",
@@ -100,14 +103,14 @@ def prepare_runtime(course: Course, report: Report) -> Runtime:
     archives["hecore-course"] = zipped(_described("hecore-course", own))
 
     # Each address holds its content's hash, so a browser never joins files of two releases.
-    linker = downloads.path(core[_LINKER]).read_bytes()
-    for old, new in _LINKER_CHANGES.items():
-        before, after = linker.split(old)
-        linker = before + new + after
-    folder = f"assets/python-{fingerprint(str(core), linker, archives[STANDARD_LIBRARY])}"
+    loader = downloads.path(core[_LOADER]).read_bytes()
+    for old, new in _LOADER_CHANGES.items():
+        before, after = loader.split(old)
+        loader = before + new + after
+    folder = f"assets/python-{fingerprint(str(core), loader, archives[STANDARD_LIBRARY])}"
     files: Files = {f"{folder}/{standard.file}": archives[STANDARD_LIBRARY]}
     files |= {f"{folder}/{name}": downloads.path(pin) for name, pin in core.items()}
-    files[f"{folder}/{_LINKER}"] = linker
+    files[f"{folder}/{_LOADER}"] = loader
     del files[f"{folder}/pyodide.mjs"]  # marimo's worker has its own copy.
     entries: dict[str, dict[str, Any]] = {}
     for name, version, imports, depends in [

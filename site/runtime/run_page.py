@@ -170,6 +170,11 @@ def look_for_plugins_once(registry: Any) -> None:
     registry.get_entry_points = functools.cache(registry.get_entry_points)
 
 
+def offer_no_packages(registry: Any) -> None:
+    """Before each cell, marimo looks for missing packages, which only the editor can offer."""
+    registry.ModuleRegistry.missing_modules = lambda self: set()
+
+
 def send_data_once(charts: Any) -> None:
     """A layer's data that comes a second time goes to the page, for charts.js to find by number.
 
@@ -240,6 +245,7 @@ ADJUSTMENTS = {
     "marimo": hide_deferred,
     "marimo._plugins.ui": hide_deferred,
     "marimo._entrypoints.registry": look_for_plugins_once,
+    "marimo._runtime.packages.module_registry": offer_no_packages,
     "hecore.charts._chart": send_data_once,
     "marimo._ast.dedent": remember("fixed_dedent"),
     "marimo._runtime._wasm._concurrency._threading": read_locals_directly,
