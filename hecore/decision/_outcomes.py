@@ -202,15 +202,13 @@ class Outcomes:
         """
         base = self._position(comparator)
         cost, effect = _minus(self._cost.mean(1), base), _minus(self._effect.mean(1), base)
-        frame = pd.DataFrame(
-            {"incremental_cost": cost, "incremental_effect": effect},
-            index=self._strategies.rename("strategy"),
-        )
-        frame["icer"] = cost / np.where(cost * effect > 0, effect, np.nan)
+        columns: dict[str, Any] = {"incremental_cost": cost, "incremental_effect": effect}
+        columns["icer"] = cost / np.where(cost * effect > 0, effect, np.nan)
         if threshold is not None:
-            frame["incremental_net_benefit"] = finite("threshold", threshold, 0) * effect - cost
-            frame["probability_better"] = self._pairwise(threshold, base)
-        frame["reading"] = [_reading(c, e) for c, e in zip(cost, effect, strict=True)]
+            columns["incremental_net_benefit"] = finite("threshold", threshold, 0) * effect - cost
+            columns["probability_better"] = self._pairwise(threshold, base)
+        columns["reading"] = [_reading(c, e) for c, e in zip(cost, effect, strict=True)]
+        frame = pd.DataFrame(columns, index=self._strategies.rename("strategy"))
         name = self._strategies[base]
         return self._table(frame.drop(index=[name]), f"Each strategy minus {name}.")
 

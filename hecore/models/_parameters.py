@@ -14,6 +14,7 @@ from hecore._errors import ModelError, quoted, unknown_name
 from hecore.inputs._checks import Floats
 
 Given: TypeAlias = Mapping[str, Any] | pd.DataFrame | pd.Series | None
+_FLOAT = np.dtype(float)
 
 
 def frozen(array: Any) -> Any:
@@ -24,7 +25,7 @@ def frozen(array: Any) -> Any:
 
 
 def _numbers(name: object, values: Any) -> Floats:
-    array = np.asarray(values)
+    array = np.asarray(values.to_numpy() if isinstance(values, pd.Series) else values)
     if array.dtype.kind in "iufb":
         return array.astype(float, copy=False)
     if hasattr(values, "sample") and not hasattr(values, "iloc"):
@@ -118,6 +119,11 @@ class Draws:
 
 
 def _flat(given: Any) -> Iterator[tuple[str, Any]]:
+    if isinstance(given, pd.DataFrame) and given.size < 1e6 and set(given.dtypes) == {_FLOAT}:
+        # Making a Series of each column would take longer than copying them all.
+        rows = np.ascontiguousarray(given.to_numpy().T)
+        yield from zip(map(str, given.columns), rows, strict=True)
+        return
     for name, values in given.items():
         if isinstance(values, Mapping):
             yield from ((f"{name}[{part}]", value) for part, value in values.items())
@@ -241,7 +247,8 @@ class Parameters:
             if values is None:
                 if name in block.draws.unusable:
                     raise ModelError(block.draws.unusable[name])
-                parts = [n for n in block.names if n.startswith(f"{name}[") and n.endswith("]")]
+                opening = f"{name}["
+                parts = [n for n in block.names if n.startswith(opening) and n.endswith("]")]
                 if not parts:
                     raise _UnknownParameter(unknown_name("parameter", name, block.names))
                 return {part[len(name) + 1 : -1]: self[part] for part in parts}

@@ -14,9 +14,13 @@
     }
   };
 
+  // Changing the address is slow, and Safari limits how often, so it waits for a slider to rest.
+  let query, linking;
+  const search = () => new URLSearchParams(query ?? location.search);
+
   /** A panel's settings in the address, which reads ?panel.control=value. */
   function linked(panel) {
-    const pairs = [...new URLSearchParams(location.search)]
+    const pairs = [...search()]
       .filter(([name]) => name.startsWith(`${panel}.`))
       .map(([name, text]) => [name.slice(panel.length + 1), parse(text)]);
     return pairs.length ? Object.fromEntries(pairs) : undefined;
@@ -25,13 +29,17 @@
   keep.linked = linked;
 
   function link(panel, { settings, refused }) {
-    const url = new URL(location.href);
-    for (const name of Object.keys(linked(panel) ?? {})) url.searchParams.delete(`${panel}.${name}`);
+    query = search();
+    for (const name of Object.keys(linked(panel) ?? {})) query.delete(`${panel}.${name}`);
     for (const [name, value] of Object.entries(settings)) {
       const bare = typeof value === "string" && parse(value) === value;
-      url.searchParams.set(`${panel}.${name}`, bare ? value : JSON.stringify(value));
+      query.set(`${panel}.${name}`, bare ? value : JSON.stringify(value));
     }
-    history.replaceState(history.state, "", url);
+    clearTimeout(linking);
+    linking = setTimeout(() => {
+      history.replaceState(history.state, "", Object.assign(new URL(location.href), { search: query }));
+      query = null;
+    }, 150);
     if (refused.length) {
       keep.notify("link", `Some settings in this link were not used. ${refused[0].slice(0, 300)}`);
     }

@@ -44,7 +44,7 @@ function parted(spec) {
   }
   if (typeof spec.usermeta?.title !== "string" || !spec.layer || spec.params) return { frame: spec };
   const slots = [];
-  const slot = (value) => `slots[${slots.push(value) - 1}]`;
+  const slot = (value) => `slot${slots.push(value) - 1}`;
   const words = (expr) => expr.replace(LINES, (lines) => slot(JSON.parse(lines)));
   const numbers = (expr) => expr.replace(NUMBERS, (all, digits) => (digits ? slot(+digits) : all));
   const rows = {};
@@ -69,19 +69,24 @@ function parted(spec) {
   const frame = { ...spec, layer, usermeta, description: "", ...(title && { title }) };
   const key = JSON.stringify(frame);
   frame.description = spec.description;
-  frame.params = [{ name: "slots", value: slots }];
+  frame.params = slots.map((value, place) => ({ name: `slot${place}`, value }));
   frame.datasets = rows;
   return { frame, key, slots, rows };
 }
 
+const differ = (a, b) => a !== b && JSON.stringify(a) !== JSON.stringify(b);
+
 // Vega writes on the rows that it is given, and charts may share theirs, so it gets copies.
 function update(view, before, after) {
   for (const [name, rows] of Object.entries(after.rows)) {
-    const old = before.rows[name];
-    if (rows !== old && JSON.stringify(rows) !== JSON.stringify(old)) view.data(name, structuredClone(rows));
+    if (differ(rows, before.rows[name])) view.data(name, structuredClone(rows));
   }
+  // Setting an axis's limits, even to the same, would have every mark placed again.
+  after.slots.forEach((value, place) => {
+    if (differ(value, before.slots[place])) view.signal(`slot${place}`, value);
+  });
   view.description(after.frame.description);
-  return view.signal("slots", after.slots).resize().runAsync();
+  return view.resize().runAsync();
 }
 
 export function VegaEmbedContainer({ spec, options, ...rest }) {
@@ -104,6 +109,8 @@ export function VegaEmbedContainer({ spec, options, ...rest }) {
     html.toggleAttribute("data-drawing", true);
     clearTimeout(timer);
     timer = setTimeout(drawSome);
+    // One that is on show changes in the same frame as the words beside it.
+    if (latest.current.view && !distance(element)) queueMicrotask(drawSome);
     return () => waiting.delete(element);
   }, [spec, options]);
   // Until it is drawn, about the room that a chart takes with its title and axes.

@@ -141,3 +141,22 @@ def test_a_run_leaves_numpy_as_it_found_it():
     with pytest.raises(he.ModelError):
         spoiled(2, True, 0, 0).run({"draw": np.arange(700)})
     assert (np.getbufsize(), np.geterr()) == before
+
+
+@pytest.mark.parametrize(("cycle", "draw"), [(0, 0), (1, 699), (2, 350)])
+def test_strategies_that_differ_in_one_place_do_not_share_a_trace(cycle, draw):
+    def arm(p, t, strategy):
+        death = np.where((t == cycle) & (p.draw == draw), risks[strategy], 0.5)
+        rows = {"Alive": {"Dead": death, "Alive": he.REST}, "Dead": {"Dead": 1}}
+        return he.Arm(rows, effect={"Alive": 1}, start={"Alive": 1})
+
+    risks = {"A": 0.5, "B": 1, "C": 0.5}
+    model = he.MarkovModel(
+        arm, states=["Alive", "Dead"], strategies=list(risks), cycles=3, count="end"
+    )
+    expected = np.full((700, 3), 0.875)
+    expected[draw, 1] = 1 - 0.5**cycle
+    np.testing.assert_array_equal(model.run({"draw": np.arange(700)}).effect, expected)
+    risks["C"] = 1.5
+    with pytest.raises(he.ModelError, match=f'"C", cycle {cycle}, draw {draw}:'):
+        model.run({"draw": np.arange(700)})
