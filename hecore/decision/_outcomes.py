@@ -25,7 +25,7 @@ from hecore.decision._checks import (
 )
 from hecore.decision._dominance import incremental_table
 from hecore.decision._regression import Estimate, regression_value
-from hecore.decision._sweep import sweep
+from hecore.decision._sweep import by_draw, sweep
 from hecore.decision._tables import labelled
 
 
@@ -309,9 +309,7 @@ class Outcomes:
         base, benefit = self._position(comparator), self._benefit(threshold)
         cost, effect = _minus(self._cost, base), _minus(self._effect, base)
         gained = np.where(effect.mean(1) == 0, np.nan, effect.mean(1))[:, None]
-        loss = benefit.max(axis=0) - benefit
-        size = threshold * np.abs(self._effect).max(0) + np.abs(self._cost).max(0)
-        wins = loss <= NOISE * size
+        share, loss = by_draw(self._cost, self._effect, threshold)
         samples = {
             "cost": self._cost,
             "effect": self._effect,
@@ -319,7 +317,7 @@ class Outcomes:
             "incremental_effect": effect,
             "icer": (cost - cost.mean(1, keepdims=True) / gained * effect) / gained,
             "incremental_net_benefit": benefit - benefit[base],
-            "probability_best": wins / wins.sum(axis=0),
+            "probability_best": share,
             "expected_loss": loss,
         }
         frame = pd.DataFrame(

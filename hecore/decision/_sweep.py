@@ -50,18 +50,20 @@ def _running(first: Positions, last: Positions, size: int, weights: Any = None) 
     return steps.cumsum()[:size].astype(float)
 
 
-def _at_one(cost: Array, effect: Array, threshold: float) -> tuple[Array, Array]:
-    """One threshold, as a slider asks for, is quicker to visit."""
+def by_draw(cost: Array, effect: Array, threshold: float) -> tuple[Array, Array]:
+    """At one threshold, each strategy's share of the win and its loss, as strategies by draws."""
     benefit = threshold * (effect - effect[0]) - (cost - cost[0])
     loss = benefit.max(axis=0) - benefit
     wins = loss <= NOISE * (threshold * np.abs(effect).max(axis=0) + np.abs(cost).max(axis=0))
-    return (wins / wins.sum(axis=0)).mean(axis=1)[None], (loss * ~wins).mean(axis=1)[None]
+    return wins / wins.sum(axis=0), loss * ~wins
 
 
 def sweep(cost: Array, effect: Array, thresholds: Array) -> tuple[Array, Array]:
     """The chance of being best and the expected loss, each as thresholds by strategies."""
     if len(thresholds) == 1 and cost.shape[1] <= _BLOCK:
-        return _at_one(cost, effect, thresholds[0])
+        # One threshold, as a slider asks for, is quicker to visit.
+        share, lost = by_draw(cost, effect, thresholds[0])
+        return share.mean(axis=1)[None], lost.mean(axis=1)[None]
     grid, back = np.unique(thresholds, return_inverse=True)
     (strategies, draws), size = cost.shape, len(grid)
     wins, best = np.zeros((strategies, size)), np.zeros(size)

@@ -205,6 +205,7 @@ def _advance(
 
 @njit(cache=True, nogil=True)
 def _copy(table: Any, target: Floats, low: int, width: int) -> None:
+    # A slice assignment would add seconds to the first compilation.
     for row in range(len(target)):
         given, taken = _strip(table, row), target[row, low:]
         for b in range(width):

@@ -58,6 +58,17 @@ def find_node(downloads: Downloads) -> str:
         raise NoCompiler(f"Node is not to be had ({error})") from error
 
 
+def run_node(tool: str, node: str, *arguments: str | Path) -> None:
+    """Run a script that uses this tool. The tool may start a second Node by name."""
+    search = f"{Path(node).parent}{os.pathsep}{os.environ.get('PATH', '')}"
+    done = subprocess.run(
+        [node, *arguments], capture_output=True, env=os.environ | {"PATH": search}
+    )
+    if done.returncode:
+        reason = done.stderr.decode(errors="replace").strip()[-200:]
+        raise NoCompiler(f"{tool} did not run under {node}: {reason}")
+
+
 def compiler_identity() -> str:
     script = bundled_course() / "site" / "runtime" / "compile.py"
     return fingerprint(script.read_bytes(), str(manifest()["core"]))
@@ -91,10 +102,7 @@ def _compile(jobs: Sequence[Sources], downloads: Downloads) -> list[bytes]:
 
         def run(numbers: list[int]) -> None:
             listed = json.dumps([(n, jobs[n].folder, jobs[n].optimise) for n in numbers])
-            done = subprocess.run([node, script, folder, listed], capture_output=True)
-            if done.returncode:
-                reason = done.stderr.decode(errors="replace").strip()[-200:]
-                raise NoCompiler(f"Pyodide did not run under {node}: {reason}")
+            run_node("Pyodide", node, script, folder, listed)
 
         workers = min(len(jobs), os.cpu_count() or 1, 4)
         by_size = sorted(range(len(jobs)), key=lambda n: -sum(map(len, jobs[n].files.values())))

@@ -6,16 +6,14 @@ address, so that any other way of asking for it finds the same objects.
 
 from __future__ import annotations
 
-import os
 import re
-import subprocess
 import tarfile
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from hecore._paths import bundled_course
-from hecore.publish._bytecode import NoCompiler, find_node, unzipped, zipped
+from hecore.publish._bytecode import find_node, run_node, unzipped, zipped
 from hecore.publish._cache import cache_folder, exclusive, fingerprint, write_whole
 from hecore.publish._fetch import Downloads, Pin, manifest
 
@@ -123,15 +121,7 @@ def _joined(folders: Mapping[str, Mapping[str, str]], downloads: Downloads) -> d
                 for name, data in files.items():
                     (folder / name).parent.mkdir(parents=True, exist_ok=True)
                     (folder / name).write_bytes(data)
-                # esbuild starts a second Node by name.
-                search = f"{Path(node).parent}{os.pathsep}{os.environ.get('PATH', '')}"
-                command = [node, str(script), temporary, *folders]
-                done = subprocess.run(
-                    command, capture_output=True, env=os.environ | {"PATH": search}
-                )
-                if done.returncode:
-                    reason = done.stderr.decode(errors="replace").strip()[-200:]
-                    raise NoCompiler(f"esbuild did not run under {node}: {reason}")
+                run_node("esbuild", node, script, folder, *folders)
                 made = {pack: (folder / f"{pack}.packed").read_bytes() for pack in folders}
             write_whole(path, zipped(made, compress=False))
         path.touch()

@@ -102,11 +102,11 @@ def prepare_runtime(course: Course, report: Report) -> Runtime:
     own["hecore/_course/environment.json"] = json.dumps(course.settings()).encode()
     archives["hecore-course"] = zipped(_described("hecore-course", own))
 
-    # Each address holds its content's hash, so a browser never joins files of two releases.
     loader = downloads.path(core[_LOADER]).read_bytes()
     for old, new in _LOADER_CHANGES.items():
         before, after = loader.split(old)
         loader = before + new + after
+    # Each address holds its content's hash, so a browser never joins files of two releases.
     folder = f"assets/python-{fingerprint(str(core), loader, archives[STANDARD_LIBRARY])}"
     files: Files = {f"{folder}/{standard.file}": archives[STANDARD_LIBRARY]}
     files |= {f"{folder}/{name}": downloads.path(pin) for name, pin in core.items()}
