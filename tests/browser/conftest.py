@@ -1,19 +1,12 @@
 """Fixtures for tests in Chromium. HECORE_TEST_LESSONS=slug,slug limits the lessons built."""
 
 import os
-from pathlib import Path
 
 import pytest
 
 from tests.browser import harness
 
 ONLY = [slug for slug in os.environ.get("HECORE_TEST_LESSONS", "").split(",") if slug]
-
-
-def pytest_collection_modifyitems(items):
-    for item in items:
-        if Path(__file__).parent in item.path.parents:
-            item.add_marker(pytest.mark.browser)
 
 
 @pytest.fixture(scope="session")
