@@ -13,7 +13,7 @@ from typing import Any
 from hecore.publish._cache import write_whole
 from hecore.publish._static import StaticCopy
 
-# Slow functions from text to text, whose results site/runtime/run_page.py uses again.
+# Slow functions from text to text, whose results site/runtime/run_page/ uses again.
 _RENDERERS = {
     "marimo._output.md": "_render_markdown",
     "marimo._ast.dedent": "fixed_dedent",

@@ -79,9 +79,9 @@ def prepare_runtime(course: Course, report: Report) -> Runtime:
     standard = core.pop(f"{STANDARD_LIBRARY}.zip")
     scripts = bundled_course() / "site" / "runtime"
     start_up = (scripts / "sitecustomize.py").read_bytes()
+    run_page = {f"run_page/{name}": data for name, data in read_tree(scripts / "run_page").items()}
     # marimo's kernel imports jedi as it starts, and then uses it only to complete code.
-    run_page = {"run_page.py": (scripts / "run_page.py").read_bytes(), "jedi.py": b""}
-    run_page = _described("run-page", run_page)
+    run_page = _described("run-page", run_page | {"jedi.py": b""})
     library = _described("hecore", library_files())
 
     def pinned(pin: Pin) -> Package:

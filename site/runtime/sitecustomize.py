@@ -3,7 +3,7 @@
 Unpacking thousands of small files is the slow part of installing a wheel, so each package's
 bytecode comes as one bundle. A package that only the library imports is fetched on first use.
 The course's settings are put in the environment before the library loads. On a run page,
-run_page.py may adjust each module that loads.
+run_page may adjust each module that loads.
 """
 
 import marshal

@@ -10,7 +10,7 @@ WebAssembly.instantiateStreaming = (...parameters) =>
 
 self.sendChartData = (number, text) => postMessage({ chartData: [`sent-${number}`, text] });
 
-// The page sends the HTML that the build has already rendered, for run_page.py to use.
+// The page sends the HTML that the build has already rendered, for run_page to use.
 addEventListener("message", ({ data }) => {
   if (data.rendered) self.rendered = data.rendered;
 });

@@ -22,6 +22,7 @@ sys.modules["pyodide.code"] = space(find_imports=lambda code: ["parsed"])
 sys.modules["pyodide"] = space(code=sys.modules["pyodide.code"])
 
 import run_page
+from run_page import deferred, outputs
 
 def load(loader, module, execute=SourceFileLoader.exec_module):
     execute(loader, module)
@@ -32,7 +33,7 @@ import marimo._pyodide.bootstrap
 import marimo as mo
 """
 NAMES = """
-assert not [name for name in run_page.DEFERRED if name in sys.modules]
+assert not [name for name in deferred.DEFERRED if name in sys.modules]
 assert "from the build" in mo.md("*kept*").text and "<em>new</em>" in mo.md("*new*").text
 
 from marimo._ast.compiler import compile_cell
@@ -45,7 +46,7 @@ assert cell.variable_data["f"][0].unbounded_refs == {"default"}
 
 for module in (mo, mo.ui):
     for name in module.__all__:
-        assert type(getattr(module, name)) not in (run_page.Deferred, run_page.StandIn), name
+        assert type(getattr(module, name)) not in (deferred.Deferred, deferred.StandIn), name
 assert isinstance(mo.ui.table([1, 2]), mo.ui.table)
 """
 
@@ -68,7 +69,7 @@ assert len(whole["values"]) == 200 and not sent
 assert data(chart) == data(charts.lines(range(200))) == {"name": "sent-0"}
 assert json.loads(sent[0]) == whole == chart.to_dict()["layer"][0]["data"]
 
-run_page.MOST_SENT = sum(map(len, sent.values()))
+outputs.MOST_SENT = sum(map(len, sent.values()))
 other = charts.lines(range(300))
 assert "values" in data(other) and "values" in data(other)
 assert data(chart) == {"name": "sent-0"}

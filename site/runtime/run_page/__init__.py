@@ -1,6 +1,6 @@
 """Spares a run page the work that marimo's kernel does for an editor. It runs in the browser.
 
-Only run pages install this module. sitecustomize.py imports it just before marimo, and calls
+Only run pages install this package. sitecustomize.py imports it just before marimo, and calls
 `adjust` with each module that has loaded. No cell's result depends on anything here.
 """
 
@@ -9,31 +9,19 @@ import copy
 import dataclasses
 import functools
 import gc
-import hashlib
 import importlib
 import inspect
 import json
 import re
-import sys
-from collections.abc import Callable
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
 import js
 import pyodide.code
 
-# marimo imports names from these as it starts, and a lesson seldom uses them.
-DEFERRED = [
-    f"marimo.{name}"
-    for name in """
-        _ai _ast.pytest _islands _islands._island_generator _convert.converters _save.save _sql.sql
-        _export.exporter _export.requests _export.serialization _schemas.export _snippets.snippets
-        _server.asgi _server.models.files _data.preview_column _session.state.session_view
-        _plugins.ui._impl.altair_chart _plugins.ui._impl.chat.chat _plugins.ui._impl.table
-        _plugins.ui._impl.dataframes.dataframe _plugins.ui._impl.data_explorer _utils.url
-        _lint.linter _lint.rule_engine _lint.rules.base _data.data_source_discovery.discover
-    """.split()  # noqa: SIM905
-]
+from .deferred import hide_deferred, start_deferring, stop_deferring
+from .outputs import remember, send_data_once
+
 # What these report after each cell is shown only in the editor's panels.
 EDITOR_HOOKS = {
     "_broadcast_variables",
@@ -41,60 +29,6 @@ EDITOR_HOOKS = {
     "_broadcast_data_source_connection",
     "_broadcast_duckdb_datasource",
 }
-MOST_SENT = 10_000_000  # characters of charts' data
-
-
-class StandIn(ModuleType):
-    """Takes a deferred module's place while marimo starts."""
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("__"):
-            raise AttributeError(name)
-        return Deferred(self.__name__, name)
-
-
-class Deferred:
-    """A function or class whose module is imported on first use."""
-
-    def __init__(self, module: str, name: str) -> None:
-        self._place = module, name
-
-    def __call__(self, *arguments: Any, **options: Any) -> Any:
-        return real(self)(*arguments, **options)
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(real(self), name)
-
-    def __instancecheck__(self, value: object) -> bool:
-        return isinstance(value, real(self))
-
-
-def stop_deferring() -> None:
-    for name in DEFERRED:
-        if isinstance(sys.modules.get(name), StandIn):
-            del sys.modules[name]
-
-
-def real(deferred: Deferred | StandIn) -> Any:
-    stop_deferring()
-    if isinstance(deferred, StandIn):
-        return importlib.import_module(deferred.__name__)
-    module, name = deferred._place
-    return getattr(importlib.import_module(module), name)
-
-
-def hide_deferred(module: Any) -> None:
-    """A notebook that asks for `mo.ui.table` gets the class itself."""
-    held = {n: v for n, v in vars(module).items() if type(v) in (Deferred, StandIn)}
-    for name in held:
-        delattr(module, name)
-
-    def attribute(name: str) -> Any:
-        if name not in held:
-            raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
-        return real(held[name])
-
-    module.__getattr__ = attribute
 
 
 def compile_once(compiler: Any) -> None:
@@ -175,27 +109,6 @@ def offer_no_packages(registry: Any) -> None:
     registry.ModuleRegistry.missing_modules = lambda self: set()
 
 
-def send_data_once(charts: Any) -> None:
-    """A layer's data that comes a second time goes to the page, for charts.js to find by number.
-
-    An output that names it may be shown at any later time, so it stays. Hence the limit.
-    """
-    seen: set[int] = set()
-    sent: dict[str, str] = {}
-
-    def for_page(data: str) -> str:
-        if len(data) < 1000 or data in sent:
-            return sent.get(data, data)
-        if hash(data) not in seen or sum(map(len, sent)) + len(data) > MOST_SENT:
-            seen.add(hash(data))
-            return data
-        js.sendChartData(len(sent), data)
-        sent[data] = f'{{"name":"sent-{len(sent)}"}}'
-        return sent[data]
-
-    charts._for_page = for_page
-
-
 def lighten_session(session: Any) -> None:
     import msgspec
 
@@ -217,28 +130,6 @@ def finish_loading(bootstrap: Any) -> None:
     from marimo._messaging.serde import deserialize_kernel_notification_name as name
 
     bootstrap.deserialize_kernel_message = lambda message: SimpleNamespace(name=name(message))
-
-
-@functools.cache
-def rendered_by_build() -> dict[str, str]:
-    return json.loads(getattr(js, "rendered", "{}"))
-
-
-def remember(name: str) -> Callable[[Any], None]:
-    """For a function from text to text: use what it gave when the site was built, or lately."""
-
-    def adjustment(module: Any) -> None:
-        render = getattr(module, name)
-
-        @functools.lru_cache(256)
-        def rendered(text: str) -> str:
-            # The key that hecore/publish/_execute.py uses.
-            key = hashlib.sha256(f"{name} {text}".encode(errors="replace")).hexdigest()[:24]
-            return rendered_by_build().get(key) or render(text)
-
-        setattr(module, name, rendered)
-
-    return adjustment
 
 
 ADJUSTMENTS = {
@@ -264,7 +155,7 @@ def adjust(module: ModuleType) -> None:
         adjustment(module)
 
 
-sys.modules.update({name: StandIn(name) for name in DEFERRED})
+start_deferring()
 pyodide.code.find_imports = find_imports
 dataclasses.inspect = SimpleNamespace(**vars(inspect) | {"signature": without_signatures})
 gc.disable()
