@@ -108,8 +108,10 @@ def state_diagram(
             target = {f"{key}2": boxes[j][key] for key in "uvwh"}
             a, b = boxes[i], boxes[j]
             clockwise = (b["u"] - a["u"]) * (0.5 - a["v"]) + (b["v"] - a["v"]) * a["u"] > 0
-            # A lone move's label goes on the inner side, where there is more room.
-            aside = 1.3 if chances[j, i] else -1 if clockwise else 1
+            # A lone move's label goes on the inner side, where there is more room. One through
+            # the centre has labels on both sides, so its own goes in a gap in its line.
+            central = len(states) > 2 and 2 * abs(i - j) == len(states)
+            aside = 1.3 if chances[j, i] else 0 if central else -1 if clockwise else 1
             moves.append(a | target | facts | {"apart": 6 if chances[j, i] else 0, "aside": aside})
 
     margin = max(box["w"] for box in boxes) + 4
@@ -174,10 +176,11 @@ def state_diagram(
     ]
     if probabilities:
         # Short of half way, where the longest moves cross each other.
-        place = along(
-            "0.6 * datum.start + 0.4 * datum.end",
-            "datum.aside * (6 + (1 + 2.4 * length(datum.text)) * abs(datum.dy))",
-        )
+        short = "0.6 * datum.start + 0.4 * datum.end"
+        place = along(short, "datum.aside * (6 + (1 + 2.4 * length(datum.text)) * abs(datum.dy))")
+        if in_line := [move for move in moves if not move["aside"]]:
+            gap = {"type": "point", "filled": True, "color": PAPER, "opacity": 1, "size": 400}
+            layers.append(Layer(gap | along(short), unlabelled(in_line), (), {}, geometry))
         layers += [Layer(t.mark, moves, (), {}, geometry) for t in lettering(moves, **place)]
         layers += lettering(stays, **_pixels(x=loop_x, y=f"{loop_y} + datum.side * {_LOOP + 8}"))
     count = f"{len(states)} state{'s' * (len(states) != 1)}"

@@ -6,9 +6,11 @@ import re
 import subprocess
 import sys
 from importlib.resources import files
+from itertools import combinations
 from xml.etree import ElementTree
 
 import jsonschema
+import pandas as pd
 import pytest
 import vl_convert
 
@@ -27,7 +29,7 @@ def validator():
     )
 
 
-def marks(chart, kind):
+def marks(chart, kind, **changes):
     """The items of one kind that Vega draws for the data, with their places in pixels."""
 
     def walk(node):
@@ -36,7 +38,7 @@ def marks(chart, kind):
         for child in node.get("items", ()):
             yield from walk(child)
 
-    return list(walk(vl_convert.vegalite_to_scenegraph(chart.to_dict())["scenegraph"]))
+    return list(walk(vl_convert.vegalite_to_scenegraph(chart.to_dict() | changes)["scenegraph"]))
 
 
 @pytest.mark.parametrize("name", CHARTS)
@@ -75,6 +77,17 @@ def test_the_diagram_joins_its_states():
     shafts = marks(CHARTS["four states"], "rule")
     assert len(shafts) == 7
     assert all(abs(s["x2"] - s["x"]) + abs(s["y2"] - s["y"]) > 40 for s in shafts)
+
+
+def test_a_diagrams_probabilities_do_not_run_together_on_a_phone():
+    states = ["Remission", "Active", "Flare", "Dead"]
+    rows = [[0.59, 0.41, 0, 0], [0.07, 0.86, 0.06, 0.0096], [0, 0.275, 0.225, 0.5], [0, 0, 0, 1]]
+    chart = charts.state_diagram(pd.DataFrame(rows, states, states))
+    labels = {t["text"]: t for t in marks(chart, "text", width=330) if isinstance(t["text"], str)}
+    assert len(labels) == 10
+    for a, b in combinations(labels.values(), 2):
+        letters = (len(a["text"]) + len(b["text"])) / 2 + 1
+        assert abs(a["x"] - b["x"]) > 6 * letters or abs(a["y"] - b["y"]) > 11, (a, b)
 
 
 def test_altair_and_jupyter_get_the_same_chart():
