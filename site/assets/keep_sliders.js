@@ -17,13 +17,16 @@
     const text = `${value < 0 ? "−" : ""}${sign === "%" ? size + sign : sign + size}`;
     thumb.ariaValueText = shown.dataset.heValue = text;
     shown.ariaHidden = "true";
+    // marimo's bubble would repeat the value in its own form, on top of the label.
+    const bubble = document.getElementById(thumb.getAttribute("aria-describedby"));
+    bubble?.closest("[data-radix-popper-content-wrapper]")?.toggleAttribute("hidden", true);
   }
 
   new MutationObserver(() => {
     for (const slider of root.querySelectorAll("[data-he-sign] marimo-slider")) {
       if (watched.has(slider) || !slider.shadowRoot) continue;
       watched.add(slider);
-      const changes = { subtree: true, childList: true, attributeFilter: ["aria-valuenow"] };
+      const changes = { subtree: true, childList: true, attributeFilter: ["aria-valuenow", "aria-describedby"] };
       new MutationObserver(() => describe(slider)).observe(slider.shadowRoot, changes);
       describe(slider);
     }

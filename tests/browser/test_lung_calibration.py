@@ -1,6 +1,7 @@
 """The lung calibration lesson on the built site."""
 
 import pytest
+from playwright.sync_api import expect
 
 from tests.browser import learner
 from tests.lessons.harness import functions
@@ -16,6 +17,16 @@ def lesson(open_lesson):
 def test_a_guess_changes_the_deviance(lesson):
     learner.set_control(lesson, "guess", "p", 0.001)
     assert learner.figure(lesson, "Deviance") == f"{N.deviance(N.predicted(0.001, 0.002)):,.1f}"
+
+
+def test_a_slider_in_use_shows_its_value_once_and_in_full(lesson):
+    slider = lesson.slider("Chance of then dying")
+    with lesson.rerun():
+        slider.get_by_role("slider").press("ArrowRight")
+    expect(slider.locator("[data-he-value]")).to_have_attribute("data-he-value", "0.0021")
+    bubble = lesson.page.locator("[data-radix-popper-content-wrapper]")
+    expect(bubble).to_have_count(1)
+    expect(bubble).to_be_hidden()
 
 
 def test_the_chain_is_the_one_that_native_python_draws(lesson):
