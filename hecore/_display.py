@@ -106,36 +106,39 @@ def html_table(
     formats: Mapping[Any, Format] | None = None,
     headings: Mapping[Any, str] | None = None,
     caption: str = "",
+    records: bool = False,
 ) -> str:
     """A frame as an HTML table that scrolls sideways within a narrow page.
 
     `formats` maps a column to a function from a number to text, and `headings` renames columns.
+    With `records`, each cell carries its heading, so that a phone can fold a long row (teach.css).
 
     >>> "&lt;b&gt;" in html_table(pd.DataFrame({"<b>": [1.0]}))
     True
     """
     formats, headings = formats or {}, headings or {}
 
-    def cell(tag: str, text: str, right: bool, scope: str = "") -> str:
+    def cell(tag: str, text: str, right: bool, attributes: str = "") -> str:
         style = "padding:.3em clamp(.3em,1vw,.7em);border-bottom:1px solid #8884;text-align:"
         style += "right" if right else "left"
         style += ";white-space:nowrap" if right and tag == "td" else ""
         # Without a floor, a crowded table sets a phrase one word to a line. On a phone the
         # floor is lower, as a short line is better than a column out of sight.
         style += f";min-width:min({min(len(text), 15)}ch,20vw)" if not right else ""
-        scope = f' scope="{scope}"' if scope else ""
-        return f'<{tag}{scope} style="{style}">{escape(text)}</{tag}>'
+        return f'<{tag}{attributes} style="{style}">{escape(text)}</{tag}>'
 
     numeric = [kind.kind in "iuf" for kind in frame.dtypes]
     corner = frame.index.name
     head = cell("th" if corner else "td", str(headings.get(corner, corner or "")), False)
-    for name, right in zip(frame.columns, numeric, strict=True):
-        head += cell("th", str(headings.get(name, name)), right, "col")
+    titles = [str(headings.get(name, name)) for name in frame.columns]
+    for title, right in zip(titles, numeric, strict=True):
+        head += cell("th", title, right, ' scope="col"')
+    tags = [f' data-heading="{escape(title)}"' if records else "" for title in titles]
     body = ""
     for label, *values in frame.head(_MOST_ROWS).itertuples(name=None):
-        row = cell("th", str(label), False, "row")
-        for name, value, right in zip(frame.columns, values, numeric, strict=True):
-            row += cell("td", _cell(value, formats.get(name)), right)
+        row = cell("th", str(label), False, ' scope="row"')
+        for name, value, right, tag in zip(frame.columns, values, numeric, tags, strict=True):
+            row += cell("td", _cell(value, formats.get(name)), right, tag)
         body += f"<tr>{row}</tr>"
     if len(frame) > _MOST_ROWS:
         caption += f" The first {_MOST_ROWS} of {len(frame):,} rows."

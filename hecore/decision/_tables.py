@@ -35,4 +35,4 @@ def labelled(frame: pd.DataFrame, caption: str, currency: str, unit: str) -> pd.
             formats[name] = partial(percent, decimals=1)
         else:
             formats[name] = partial(money, currency=currency)
-    return table(frame, formats=formats, headings=headings, caption=caption)
+    return table(frame, formats=formats, headings=headings, caption=caption, records=True)

@@ -31,6 +31,7 @@
   addEventListener("afterprint", () => showTheme(themeOnScreen));
 
   // What scrolls sideways must be within reach of the keyboard, and an editor must have a name.
+  // marimo tells a screen reader that its button for files is decoration.
   // Controls that stay in view need their height.
   function mend(within) {
     for (const box of within.querySelectorAll("*")) {
@@ -39,6 +40,10 @@
       // An editor's script comes later than its cell.
       if (box.matches("marimo-code-editor") && box.shadowRoot && !box.shadowRoot.querySelector(".cm-content")) {
         arrivals.observe(box.shadowRoot, { childList: true, subtree: true });
+      }
+      if (box.matches("marimo-file") && box.shadowRoot) {
+        box.shadowRoot.querySelector("[role=presentation][tabindex]")?.setAttribute("role", "button");
+        box.shadowRoot.querySelector("input[type=file]")?.toggleAttribute("hidden", true);
       }
       const scrolls =
         box.matches("pre, table, div, .he-math-block, .katex-display") &&

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 import hecore as he
 from tests.browser import learner
+from tests.browser.harness import accessibility_faults
 
 ROWS = [
     ["cost_Old", "qaly_Old", "cost_<b>New</b>", "outcome"],
@@ -43,6 +44,23 @@ def download(lesson, root, label):
 def test_it_opens_with_a_labelled_example(lesson):
     assert "a made-up example" in lesson.text()
     assert learner.figure(lesson, "Strategies") == "3"
+
+
+def test_a_phone_shows_every_result_without_scrolling_sideways(lesson, root):
+    lesson.page.set_viewport_size({"width": 375, "height": 700})
+    lesson.wait_idle()
+    assert root.locator('td[data-heading="ICER, per QALY"]').count() >= 3
+    edges = root.locator(".hecore-table tbody td").evaluate_all(
+        "cells => cells.map((cell) => cell.getBoundingClientRect().right)"
+    )
+    assert 0 < max(edges) <= 375 and lesson.overflow() == 0
+    lesson.page.set_viewport_size({"width": 1100, "height": 800})
+
+
+def test_the_place_for_files_is_a_named_button(lesson, root):
+    with lesson.page.expect_file_chooser():
+        root.get_by_role("button", name="Drop CSV, TSV or xlsx files").press("Enter")
+    assert accessibility_faults(lesson.page) == []
 
 
 def test_a_fault_in_pasted_cells_is_named(lesson, root):
