@@ -126,7 +126,7 @@ def start(folder, path, *stages):
 
 def sooner(work, beside, ours, theirs, target):
     ratio = theirs / ours
-    result = f"{ratio:.1f}× sooner"
+    result = f"{ratio:.3g}× sooner"
     return Row(work, beside, shown(ours), shown(theirs), result, f"{target}×", ratio >= target)
 
 
